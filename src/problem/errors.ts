@@ -1,0 +1,16 @@
+/** Where in the user's input a fault lies. Lines and columns count from 1. */
+export interface Place {
+  file: string
+  line?: number
+  column?: number
+}
+
+/** Bad input: a file, a flag or an argument. The command line exits with status 2. */
+export class InputError extends Error {
+  override name = 'InputError'
+
+  constructor(cause: string, place?: Place) {
+    const where = [place?.file, place?.line, place?.column].filter((part) => part !== undefined).join(':')
+    super(where === '' ? cause : `${where}: ${cause}`)
+  }
+}
