@@ -1,0 +1,68 @@
+import type { View } from '../problem/model.js'
+import { finiteRange } from './fixed.js'
+import { checkSession, DEFAULT_SESSION, MAX_RING_WIDTH, ringWidth, type Session } from './session.js'
+
+/** The settings that a user picks; the others follow from the problem. */
+export type SessionOptions = Partial<
+  Pick<Session, 'protocol' | 'algo' | 'keys' | 'rounds' | 'noise' | 'keyBits'>
+>
+
+/** Costs that do not end sooner are kept to this many significant digits of the largest. */
+const SIGNIFICANT_DIGITS = 7
+/** The default noise lies this many decimal places below the costs' last, and has as many of its own. */
+const NOISE_DIGITS = 2
+const MAX_PLACES = 24
+
+const powerOfTen = (exponent: number): number => Number(`1e${exponent}`)
+const roundUp = (value: number): number => powerOfTen(Math.ceil(Math.log10(value) - 1e-12))
+
+/** The decimal places that the costs use, up to `most`. */
+function decimalPlaces(tables: Float64Array[], most: number): number {
+  let places = 0
+  for (const table of tables) {
+    for (const cost of table) {
+      if (Number.isInteger(cost) || cost === Infinity) continue
+      while (places < most && Math.abs(cost - Number(cost.toFixed(places))) > Math.abs(cost) * 1e-12) places++
+    }
+  }
+  return places
+}
+
+/** Settings that fit a whole problem. Its bounds become public, so they are rounded up coarsely. */
+export function sessionFor(views: View[], options: SessionOptions = {}): Session {
+  const tables = views.flatMap(({ name, preferences, edges }) => [
+    preferences,
+    ...edges.filter(({ neighbour }) => name < neighbour).map(({ costs }) => costs),
+  ])
+  const spreads = tables.map((table) => finiteRange(table).spread)
+  const maxCost = roundUp(spreads.reduce((a, b) => Math.max(a, b), 0) || 1)
+  const most = Math.min(
+    MAX_PLACES,
+    Math.max(NOISE_DIGITS, SIGNIFICANT_DIGITS - Math.round(Math.log10(maxCost))),
+  )
+  const places = decimalPlaces(tables, most)
+  const noise = options.noise ?? powerOfTen(-places - NOISE_DIGITS)
+  const noisePlaces = noise > 0 ? Math.ceil(NOISE_DIGITS - Math.log10(noise) - 1e-12) : 0
+  // No saving in soft costs, however many add up, may pay for breaking a hard constraint.
+  const softTotal = spreads.reduce((a, b) => a + b, views.length * noise)
+  const hard = tables.some((table) => table.includes(Infinity))
+  const degree = views.reduce((most, { edges }) => Math.max(most, edges.length), DEFAULT_SESSION.maxDegree)
+
+  const session: Session = {
+    ...DEFAULT_SESSION,
+    protocol: options.protocol ?? DEFAULT_SESSION.protocol,
+    algo: options.algo ?? DEFAULT_SESSION.algo,
+    keys: options.keys ?? 'coordinator',
+    rounds: options.rounds ?? DEFAULT_SESSION.rounds,
+    keyBits: options.keyBits ?? DEFAULT_SESSION.keyBits,
+    noise,
+    precision: Math.max(places, Math.min(noisePlaces, MAX_PLACES + 2 * NOISE_DIGITS)),
+    maxCost,
+    penalty: hard ? roundUp(2 * Math.max(maxCost, softTotal)) : 0,
+    maxDegree: 2 ** Math.ceil(Math.log2(degree)),
+  }
+  // Where the ring is too narrow for both, the noise gives up its digits; the costs keep theirs.
+  const sound = Number.isInteger(session.rounds) && Number.isFinite(softTotal * 10 ** session.precision)
+  while (sound && session.precision > places && ringWidth(session) > MAX_RING_WIDTH) session.precision--
+  return checkSession(session)
+}
