@@ -1,0 +1,27 @@
+/** What input may ask for. Sizes are checked before anything of that size is built. */
+
+export const MAX_FILE_BYTES = 16 * 2 ** 20
+/** Levels of YAML collections, XML elements, or brackets and blocks in an expression. */
+export const MAX_NESTING = 100
+/** Nodes that the aliases of one YAML file stand for, in all. */
+export const MAX_ALIASED_NODES = 1_000_000
+export const MAX_VARIABLES = 100_000
+export const MAX_CONSTRAINTS = 500_000
+export const MAX_DOMAIN_SIZE = 10_000
+/** The domain sizes of all variables, added up. */
+export const MAX_TOTAL_VALUES = 2_000_000
+export const MAX_TABLE_CELLS = 2 ** 20
+export const MAX_TOTAL_CELLS = 2 ** 24
+/** The table between two agents, which every round of a private protocol works through. */
+export const MAX_EDGE_CELLS = 2 ** 18
+/** Values of a compound or an auxiliary variable. */
+export const MAX_CHOICES = 4096
+export const MAX_EXPRESSION_LENGTH = 100_000
+/** An expression's length times its table's cells, added up over the problem. */
+export const MAX_EXPRESSION_WORK = 2 ** 31
+
+/** A count as messages show it. */
+export function count(amount: number): string {
+  if (!Number.isFinite(amount)) return 'countless'
+  return amount < 1e15 ? amount.toLocaleString('en-US') : amount.toExponential(1)
+}

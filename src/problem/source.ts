@@ -1,0 +1,80 @@
+import { createReadStream } from 'node:fs'
+import { InputError } from './errors.js'
+import { MAX_FILE_BYTES } from './limits.js'
+
+/** A file's text, decoded, with `\n` line ends. */
+export interface Source {
+  file: string
+  text: string
+}
+
+const STANDARD_INPUT = '<stdin>'
+const CAUSES = new Map([
+  ['ENOENT', 'no such file'],
+  ['ENOTDIR', 'no such file'],
+  ['EISDIR', 'this is a folder; name a file in it'],
+  ['EACCES', 'no permission to read this file'],
+])
+const DECLARED_ENCODING = /^\s*<\?xml[^>]*encoding\s*=\s*["']([\w-]+)["']/
+/** Western words rarely hold three accented letters in a row; other scripts read as Windows-1252 do. */
+const OTHER_SCRIPT = /^(?!\s*(?:c\s|<!--))[^#]*?[\u0080-\uffff]{3}/
+
+/** Reads a text file, or standard input for `-`. */
+export async function readSource(path: string): Promise<Source> {
+  const file = path === '-' ? STANDARD_INPUT : path
+  const chunks: Buffer[] = []
+  let size = 0
+  try {
+    // Streamed, since a pipe has no size to ask for.
+    for await (const chunk of path === '-' ? process.stdin : createReadStream(path)) {
+      size += chunk.length
+      if (size > MAX_FILE_BYTES) break
+      chunks.push(chunk)
+    }
+  } catch (error) {
+    const { code = '', message } = error as NodeJS.ErrnoException
+    throw new InputError(CAUSES.get(code) ?? `cannot read this file (${message})`, { file })
+  }
+  if (size > MAX_FILE_BYTES) {
+    throw new InputError(`the file is larger than the limit of ${MAX_FILE_BYTES / 2 ** 20} MiB`, { file })
+  }
+  return decodeSource(file, Buffer.concat(chunks))
+}
+
+/** Turns bytes, as any common editor saves them, into text. */
+export function decodeSource(file: string, bytes: Buffer): Source {
+  const marked = decodeAs(utf16Order(bytes) ?? 'utf-8', bytes) ?? decodeAsDeclared(bytes)
+  const text = (marked ?? decodeAs('windows-1252', bytes) ?? '')
+    .replace(/\r\r\n|\r\n?/g, '\n')
+    // Files joined with `cat` keep a byte-order mark at the start of each part.
+    .replace(/^\ufeff+/gm, '')
+  if (text.includes('\0'))
+    throw new InputError('this is not UTF-8 or UTF-16 text; save it as UTF-8', { file })
+  const line = marked === undefined ? text.split('\n').findIndex((row) => OTHER_SCRIPT.test(row)) + 1 : 0
+  if (line > 0) {
+    throw new InputError('cannot tell which code page this text is in; save it as UTF-8', { file, line })
+  }
+  return { file, text }
+}
+
+/** Without a byte-order mark, UTF-16 shows by the zero byte in its first, ASCII, character. */
+function utf16Order([first, second]: Buffer): string | undefined {
+  if ((first === 0xff && second === 0xfe) || second === 0) return 'utf-16le'
+  if ((first === 0xfe && second === 0xff) || first === 0) return 'utf-16be'
+  return undefined
+}
+
+function decodeAsDeclared(bytes: Buffer): string | undefined {
+  const encoding = DECLARED_ENCODING.exec(bytes.toString('latin1', 0, 200))?.[1]
+  return encoding === undefined || /^utf/i.test(encoding) ? undefined : decodeAs(encoding, bytes)
+}
+
+function decodeAs(encoding: string, bytes: Buffer): string | undefined {
+  try {
+    const decoder = new TextDecoder(encoding, { fatal: true })
+    // Unless it streams, Node decodes Windows-1252 as Latin-1, which has no € or œ.
+    return decoder.decode(bytes, { stream: true }) + decoder.decode()
+  } catch {
+    return undefined
+  }
+}
