@@ -14,6 +14,8 @@ export const MAX_TABLE_CELLS = 2 ** 20
 export const MAX_TOTAL_CELLS = 2 ** 24
 /** The table between two agents, which every round of a private protocol works through. */
 export const MAX_EDGE_CELLS = 2 ** 18
+/** The largest domain that two neighbours can both have. */
+export const MAX_SQUARE_DOMAIN = Math.sqrt(MAX_EDGE_CELLS)
 /** Values of a compound or an auxiliary variable. */
 export const MAX_CHOICES = 4096
 export const MAX_EXPRESSION_LENGTH = 100_000

@@ -1,3 +1,10 @@
+import { parse } from 'node:path'
+
+/** A file's name without its folder and extension. */
+export function stemOf(file: string): string {
+  return parse(file).name
+}
+
 /** By code unit, not by locale: two peers must sort alike wherever they run. */
 export function compareNames(a: string, b: string): number {
   return a < b ? -1 : a > b ? 1 : 0

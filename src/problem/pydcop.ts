@@ -1,8 +1,8 @@
-import { basename, extname } from 'node:path'
 import { type Draft, ProblemBuilder } from './builder.js'
 import type { Domain } from './domain.js'
 import { count, MAX_TOTAL_VALUES } from './limits.js'
 import type { Problem, Variable } from './model.js'
+import { stemOf } from './names.js'
 import { readDomain } from './pydcop/domains.js'
 import { extensionalTable } from './pydcop/extensional.js'
 import { type Declarations, readIntention } from './pydcop/intention.js'
@@ -57,7 +57,7 @@ export function readPydcop(roots: Field[]): Problem {
   }
   const { file } = roots[0].place
   const name = roots.map((root) => root.get('name')).find((field) => field !== undefined)
-  return builder.finish(name?.text() ?? basename(file, extname(file)), readObjective(roots), { file })
+  return builder.finish(name?.text() ?? stemOf(file), readObjective(roots), { file })
 }
 
 /** A cost_function that never reads its variable is the same for each value. */
@@ -129,6 +129,7 @@ function readConstraint(name: string, field: Field, declared: Declarations): Dra
       `the constraint ${quote(name)} imports a Python file, and pmaxsum runs no Python. Remove "source" and ` +
         'put the function\'s body under "function: |", or list its costs with "type: extensional"',
     )
+  field.get('partial')?.fail('"partial" is not supported; write the fixed values into the function')
   const type = field.require('type')
   if (type.text() === 'intention') return readIntention(name, field.require('function'), declared)
   if (type.text() !== 'extensional')

@@ -1,4 +1,4 @@
-import { MAX_CONSTRAINTS, MAX_VARIABLES } from '../limits.js'
+import { MAX_CONSTRAINTS, MAX_SQUARE_DOMAIN, MAX_VARIABLES } from '../limits.js'
 import {
   addTable,
   addVariables,
@@ -9,9 +9,6 @@ import {
   randomPairs,
   whole,
 } from './generator.js'
-
-/** The largest domain whose square fits the table between two agents. */
-const MAX_VALUES = 512
 
 const agents = (fallback: number): Parameter => whole(fallback, 1, MAX_VARIABLES, 'number of agents')
 const graph = (size: number, density: number): Record<string, Parameter> => ({
@@ -26,13 +23,13 @@ const graph = (size: number, density: number): Record<string, Parameter> => ({
   edges: whole(0, 0, MAX_CONSTRAINTS, 'exact number of edges; 0 leaves it to the density'),
 })
 const tables = {
-  values: whole(5, 1, MAX_VALUES, 'values per variable'),
+  values: whole(5, 1, MAX_SQUARE_DOMAIN, 'values per variable'),
   costs: whole(10, 1, 1_000_000, 'each cost is a whole number from 0 to this'),
 }
 
 export const colouring: Generator = {
   summary: 'colour a random graph; two neighbours of one colour cost 1',
-  parameters: { ...graph(100, 0.05), colours: whole(3, 1, MAX_VALUES, 'number of colours') },
+  parameters: { ...graph(100, 0.05), colours: whole(3, 1, MAX_SQUARE_DOMAIN, 'number of colours') },
   build(builder, settings, random) {
     const variables = addVariables(builder, 'v', settings.agents, numbers(settings.colours, 1))
     for (const pair of randomPairs(variables, settings, random))

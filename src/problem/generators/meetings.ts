@@ -1,4 +1,5 @@
 import { InputError } from '../errors.js'
+import { MAX_SQUARE_DOMAIN } from '../limits.js'
 import { addTable, addVariables, below, type Generator, numbers, sample, whole } from './generator.js'
 
 const SHORTEST_TRAVEL = 6
@@ -10,7 +11,7 @@ export const meetings: Generator = {
   parameters: {
     meetings: whole(20, 2, 10_000, 'number of meetings'),
     people: whole(90, 1, 100_000, 'number of people'),
-    slots: whole(20, 1, 512, 'number of time slots'),
+    slots: whole(20, 1, MAX_SQUARE_DOMAIN, 'number of time slots'),
     attend: whole(2, 1, 5, 'meetings per person'),
   },
   build(builder, settings, random) {

@@ -1,3 +1,4 @@
+import { MAX_SQUARE_DOMAIN } from '../limits.js'
 import { addTable, addVariables, below, type Generator, numbers, whole } from './generator.js'
 
 /** By distance between two channels: the same one, then the next. */
@@ -10,7 +11,7 @@ export const sensors: Generator = {
   parameters: {
     rows: whole(3, 1, 300, 'rows of the grid'),
     columns: whole(3, 1, 300, 'columns of the grid'),
-    channels: whole(4, 1, 512, 'number of channels'),
+    channels: whole(4, 1, MAX_SQUARE_DOMAIN, 'number of channels'),
   },
   build(builder, { rows, columns, channels }, random) {
     const grid = addVariables(builder, 's', rows * columns, numbers(channels, 1))
