@@ -5,8 +5,13 @@ export const MAX_FILE_BYTES = 16 * 2 ** 20
 export const MAX_NESTING = 100
 /** Nodes that the aliases of one YAML file stand for, in all. */
 export const MAX_ALIASED_NODES = 1_000_000
-export const MAX_VARIABLES = 100_000
-export const MAX_CONSTRAINTS = 500_000
+/** A parsed token takes some hundred bytes, so the file's size alone does not bound memory. */
+export const MAX_YAML_TOKENS = 1_000_000
+/** Entries of one YAML list or map. */
+export const MAX_YAML_ENTRIES = 30_000
+export const MAX_XML_ELEMENTS = 200_000
+export const MAX_VARIABLES = 20_000
+export const MAX_CONSTRAINTS = 100_000
 export const MAX_DOMAIN_SIZE = 10_000
 /** The domain sizes of all variables, added up. */
 export const MAX_TOTAL_VALUES = 2_000_000

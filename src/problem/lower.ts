@@ -1,5 +1,5 @@
 import { InputError } from './errors.js'
-import { count, MAX_CHOICES } from './limits.js'
+import { count, MAX_CHOICES, MAX_EDGE_CELLS } from './limits.js'
 import type { Constraint, Problem, Variable } from './model.js'
 import { uniqueNames } from './names.js'
 import { type Pattern, patternsOf } from './patterns.js'
@@ -43,15 +43,18 @@ export function lower(problem: Problem, { peerPerVariable = false }: LowerOption
 }
 
 function cover({ name, costs }: Constraint, scope: Variable[], objective: Problem['objective']): Pattern[] {
+  const sizes = sizesOf(scope)
+  // Each tie is an edge, with one row per pattern.
+  const limit = Math.min(MAX_CHOICES, Math.floor(MAX_EDGE_CELLS / Math.max(...sizes)))
   const patterns = patternsOf(
-    sizesOf(scope),
+    sizes,
     costs.map((cost) => minimised(cost, objective)),
-    MAX_CHOICES,
+    limit,
   )
   if (patterns === undefined) {
     throw new InputError(
       `the constraint ${quote(name)} on ${scope.length} variables needs a peer with more than the limit of ` +
-        `${count(MAX_CHOICES)} values. Split it into constraints on fewer variables (a sum can be one ` +
+        `${count(limit)} values. Split it into constraints on fewer variables (a sum can be one ` +
         'constraint per term), or use smaller domains',
     )
   }

@@ -7,7 +7,7 @@ import { readDomain } from './pydcop/domains.js'
 import { extensionalTable } from './pydcop/extensional.js'
 import { type Declarations, readIntention } from './pydcop/intention.js'
 import { quote } from './scalars.js'
-import { didYouMean } from './suggest.js'
+import { didYouMean, slipOf } from './suggest.js'
 import type { Field } from './yaml.js'
 
 const SECTIONS = ['objective', 'domains', 'variables', 'external_variables', 'constraints']
@@ -69,12 +69,9 @@ function spread(draft: Draft, { values }: Domain): Float64Array {
 /** pyDCOP lets any extra key pass. One that is nearly a known key would be dropped in silence, so it stops us. */
 function refuseMisspelt(field: Field, keys: string[]): void {
   for (const [key, value] of field.entries()) {
-    if (keys.includes(key)) continue
-    const hint = didYouMean(
-      key,
-      keys.filter((known) => field.get(known) === undefined),
-    )
-    if (hint !== '') value.fail(`unknown key ${quote(key)}${hint}`)
+    const meant = slipOf(key, keys)
+    if (meant && field.get(meant) === undefined)
+      value.fail(`unknown key ${quote(key)}; did you mean "${meant}"?`)
   }
 }
 

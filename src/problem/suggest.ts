@@ -14,6 +14,12 @@ export function didYouMean(name: string, known: Iterable<string>): string {
   return nearest === undefined ? '' : `; did you mean "${nearest}"?`
 }
 
+/** The known name that `name` differs from by one slip of the finger, if it is not known itself. */
+export function slipOf(name: string, known: string[]): string | undefined {
+  if (name.length > LONGEST_NAME || known.includes(name)) return undefined
+  return known.find((candidate) => distance(name.toLowerCase(), candidate.toLowerCase()) <= 1)
+}
+
 /** Edit distance, with a swap of two neighbouring letters as one edit. */
 function distance(a: string, b: string): number {
   let older: number[] = []

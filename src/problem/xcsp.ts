@@ -4,12 +4,13 @@ import type { Problem, Value } from './model.js'
 import { stemOf } from './names.js'
 import { parseBoolean, parseNumber, quote } from './scalars.js'
 import type { Source } from './source.js'
-import { didYouMean } from './suggest.js'
+import { didYouMean, slipOf } from './suggest.js'
 import { formula, GLOBALS, type Template } from './xcsp/intension.js'
 import { Relation, valueFrom } from './xcsp/relation.js'
 import { parseXml, wordsOf, type XmlElement } from './xcsp/xml.js'
 
 const SECTIONS = ['domains', 'variables', 'relations', 'predicates', 'functions', 'constraints']
+const VALUE_OR_RANGE = /[-+]?\d+\s*\.\.\s*[^\s,]+|[^\s,]+/g
 
 /** Reads XCSP 2.1 as FRODO and DCOPSolver write it. The `nb*` counts are often wrong, so they are ignored. */
 export function readXcsp(source: Source): Problem {
@@ -56,8 +57,8 @@ function checkRoot(root: XmlElement): void {
   if (root.name !== 'instance') root.fail(`expected an XCSP <instance>, found <${root.name}>`)
   if (root.get('format') === 'XCSP3') root.fail('this is XCSP3; pmaxsum reads XCSP 2.1')
   for (const child of root.children) {
-    const hint = SECTIONS.includes(child.name) ? '' : didYouMean(child.name, SECTIONS)
-    if (hint !== '') child.fail(`unknown element <${child.name}>${hint}`)
+    const meant = slipOf(child.name, SECTIONS)
+    if (meant) child.fail(`unknown element <${child.name}>; did you mean <${meant}>?`)
   }
 }
 
@@ -97,11 +98,7 @@ function lookUp<Item>(
 
 function readDomain(element: XmlElement): Value[] {
   const domain = new Domain()
-  for (const word of wordsOf(
-    wordsOf(element.text)
-      .join(' ')
-      .replace(/ ?\.\. ?/g, '..'),
-  )) {
+  for (const [word] of element.text.matchAll(VALUE_OR_RANGE)) {
     if (domain.addRange(word, element.place)) continue
     if (/\.\.|^</.test(word)) element.fail(`${quote(word)} is not a value or a range such as 1..10`)
     domain.add(valueFrom(word), element.place)

@@ -12,7 +12,7 @@ import {
   Parser,
 } from 'yaml'
 import { InputError, type Place } from './errors.js'
-import { count, MAX_ALIASED_NODES, MAX_NESTING } from './limits.js'
+import { count, MAX_ALIASED_NODES, MAX_NESTING, MAX_YAML_ENTRIES, MAX_YAML_TOKENS } from './limits.js'
 import type { Source } from './source.js'
 
 /** A parsed YAML file. Every scalar in it is still the text that was written. */
@@ -25,6 +25,7 @@ export interface YamlTree {
 type PlaceOf = (offset: number) => Place
 
 export function parseTree({ file, text }: Source): YamlTree {
+  checkTokens({ file, text })
   const lines = new LineCounter()
   const placeOf: PlaceOf = (offset) => {
     const { line, col } = lines.linePos(offset)
@@ -43,18 +44,36 @@ export function parseTree({ file, text }: Source): YamlTree {
   return { root, targets: resolveAliases(root, placeOf), placeOf }
 }
 
-/** Drives the parser one lexeme at a time, to stop as soon as the nesting is too deep. */
+/** Lexing alone is several times faster than parsing, and keeps nothing. */
+function checkTokens({ file, text }: Source): void {
+  // A scalar is two tokens, so a shorter text cannot have too many.
+  if (2 * text.length < MAX_YAML_TOKENS) return
+  let tokens = 0
+  for (const _ of new Lexer().lex(text)) {
+    if (++tokens > MAX_YAML_TOKENS) {
+      throw new InputError(`the file has more than the limit of ${count(MAX_YAML_TOKENS)} YAML tokens`, {
+        file,
+      })
+    }
+  }
+}
+
+/** Drives the parser one lexeme at a time, to stop as soon as a collection is too deep or too long. */
 function* tokensOf(text: string, lines: LineCounter, placeOf: PlaceOf): Generator<CST.Token> {
   const parser = new Parser(lines.addNewLine)
+  function refuse(cause: string, offset = parser.offset): never {
+    throw new InputError(cause, placeOf(offset))
+  }
   lines.addNewLine(0)
   for (const lexeme of new Lexer().lex(text)) {
     for (const token of parser.next(lexeme)) {
-      if (token.type === 'error')
-        throw new InputError(`not valid YAML: ${token.message}`, placeOf(token.offset))
+      if (token.type === 'error') refuse(`not valid YAML: ${token.message}`, token.offset)
       yield token
     }
-    if (parser.stack.length > MAX_NESTING) {
-      throw new InputError(`nested deeper than the limit of ${MAX_NESTING} levels`, placeOf(parser.offset))
+    if (parser.stack.length > MAX_NESTING) refuse(`nested deeper than the limit of ${MAX_NESTING} levels`)
+    const open = parser.stack.at(-1)
+    if (open && 'items' in open && open.items.length > MAX_YAML_ENTRIES) {
+      refuse(`a list or map has more than the limit of ${count(MAX_YAML_ENTRIES)} entries`, open.offset)
     }
   }
   yield* parser.end()

@@ -2,7 +2,7 @@ import { isAlias, isMap, isNode, isScalar, isSeq, type Node } from 'yaml'
 import { InputError, type Place } from './errors.js'
 import { parseBoolean, parseNumber, quote } from './scalars.js'
 import type { Source } from './source.js'
-import { didYouMean } from './suggest.js'
+import { didYouMean, slipOf } from './suggest.js'
 import { parseTree, type YamlTree } from './yaml-tree.js'
 
 const NULL = /^(?:|~|null|Null|NULL)$/
@@ -69,7 +69,7 @@ export class Field {
   require(key: string): Field {
     const field = this.get(key)
     if (field !== undefined) return field
-    const near = [...this.#map().keys()].find((other) => other !== key && didYouMean(other, [key]) !== '')
+    const near = [...this.#map().keys()].find((other) => slipOf(other, [key]))
     return this.fail(`"${key}" is missing${near === undefined ? '' : `; is ${quote(near)} a misspelling?`}`)
   }
 

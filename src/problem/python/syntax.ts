@@ -16,8 +16,12 @@ export interface Syntax {
  * The grammar is made for editors: it reads `not a or b` as `not (a or b)`, and does not chain `a < b < c`.
  */
 const OPERATIONS = new Set(['BinaryExpression', 'UnaryExpression', 'ConditionalExpression'])
+const STRING_OR_COMMENT = /'(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?|#.*/.source
+const STRING_OR_BRACKET = new RegExp(`${STRING_OR_COMMENT}|[()[\\]{}]`, 'g')
 /** A string, which is kept, or a float such as `1.`, which the grammar lacks. */
-const BARE_POINT = /('(?:\\.|[^'\\\n])*'?|"(?:\\.|[^"\\\n])*"?)|(?<![\w.])(\d+)\.(?!\d)/g
+const BARE_POINT = new RegExp(`(${STRING_OR_COMMENT})|(?<![\\w.])(\\d+)\\.(?!\\d)`, 'g')
+/** Past this length the parser may give up on valid code, when its stack grows too deep. */
+const LONG_CHAIN = 2000
 
 export function parsePython(code: string): Syntax {
   if (code.length > MAX_EXPRESSION_LENGTH) {
@@ -28,16 +32,10 @@ export function parsePython(code: string): Syntax {
   const open = [{ node: root, depth: 0 }]
   let line = 0
   let lineEnd = text.indexOf('\n')
-  parser.parse(text).iterate({
+  parseStrictly(text).iterate({
     enter({ type, from, to }): boolean {
       for (; lineEnd < from && lineEnd < text.length - 1; line++) lineEnd = text.indexOf('\n', lineEnd + 1)
-      if (type.isError) {
-        const rest = text.slice(from, lineEnd).trim()
-        throw new PythonError(
-          `not valid Python ${rest === '' ? 'at the end of the line' : `at ${quote(rest)}`}`,
-          line,
-        )
-      }
+      if (type.isError) throw invalid(text, from)
       if (type.name === 'Comment') return false
       const parent = open[open.length - 1]
       const isOperation = OPERATIONS.has(type.name)
@@ -61,6 +59,31 @@ export function parsePython(code: string): Syntax {
     },
   })
   return root.children[0]
+}
+
+/** Recovering from errors, as an editor would, takes seconds and gigabytes on a page of nonsense. */
+const strictParser = parser.configure({ strict: true })
+
+function parseStrictly(text: string): ReturnType<typeof parser.parse> {
+  let depth = 0
+  for (const [token] of text.matchAll(STRING_OR_BRACKET)) {
+    if ('([{'.includes(token)) checkNesting(++depth, 0)
+    else if (')]}'.includes(token)) depth--
+  }
+  try {
+    return strictParser.parse(text)
+  } catch (error) {
+    if (error instanceof RangeError) checkNesting(Infinity, 0)
+    throw invalid(text, Number(/\d+$/.exec(String(error))?.[0] ?? 0))
+  }
+}
+
+function invalid(text: string, offset: number): PythonError {
+  const lines = text.trimEnd().slice(0, offset).split('\n')
+  const rest = text.slice(offset).split('\n')[0].trim()
+  const where = rest === '' ? 'at the end of the line' : `at ${quote(rest)}`
+  const chain = text.length > LONG_CHAIN ? ', or a chain of more than a few hundred operators,' : ''
+  return new PythonError(`not valid Python${chain} ${where}`, lines.length - 1)
 }
 
 export function checkNesting(depth: number, line: number): void {

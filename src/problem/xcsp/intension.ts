@@ -48,10 +48,12 @@ export function formula(definition: XmlElement): Template {
 /** One constraint per pair: it needs no extra peer, and no table over the whole scope. */
 function* allDifferent(use: Use): Iterable<Draft> {
   const terms = parametersOf(use)
+  const variables = new Map(use.scope.map((variable) => [variable.name, variable]))
   for (const [i, first] of terms.entries()) {
     for (const second of terms.slice(i + 1)) {
       const name = terms.length === 2 ? use.name : `${use.name}_${first}_${second}`
-      yield draftOver({ ...use, name }, [first, second], ([a, b]) => hard(a !== b))
+      const scope = [...new Set([first, second])].flatMap((term) => variables.get(term) ?? [])
+      yield draftOver({ name, scope, element: use.element }, [first, second], ([a, b]) => hard(a !== b))
     }
   }
 }
@@ -84,8 +86,10 @@ function parametersOf({ element, scope }: Use): string[] {
 
 /** A constraint on the variables among `terms`; the other terms are constants. */
 function draftOver({ name, scope: declared, element }: Use, terms: string[], costOf: Functional): Draft {
-  const scope = declared.filter((variable) => terms.includes(variable.name))
-  const positions = terms.map((term) => scope.findIndex((variable) => variable.name === term))
+  const read = new Set(terms)
+  const scope = declared.filter((variable) => read.has(variable.name))
+  const byName = new Map(scope.map((variable, position) => [variable.name, position]))
+  const positions = terms.map((term) => byName.get(term) ?? -1)
   const args = terms.map((term, i) => {
     if (positions[i] >= 0) return 0
     const hint = (): string =>

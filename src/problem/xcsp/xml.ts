@@ -1,6 +1,6 @@
 import { SaxesParser } from 'saxes'
 import { InputError, type Place } from '../errors.js'
-import { MAX_NESTING } from '../limits.js'
+import { count, MAX_NESTING, MAX_XML_ELEMENTS } from '../limits.js'
 import type { Source } from '../source.js'
 
 /** An XML element that knows its place. */
@@ -48,6 +48,7 @@ export function parseXml({ file, text }: Source): XmlElement {
   const here = (): Place => ({ file, line: skipped + parser.line })
   const document = new XmlElement('', {}, { file })
   const open = [document]
+  let elements = 0
 
   function addText(chunk: string): void {
     open[open.length - 1].text += chunk
@@ -59,6 +60,9 @@ export function parseXml({ file, text }: Source): XmlElement {
   parser.on('opentag', ({ name, attributes }) => {
     if (open.length > MAX_NESTING)
       throw new InputError(`nested deeper than the limit of ${MAX_NESTING} levels`, here())
+    if (++elements > MAX_XML_ELEMENTS) {
+      throw new InputError(`the file has more than the limit of ${count(MAX_XML_ELEMENTS)} elements`, here())
+    }
     const element = new XmlElement(name, attributes, here())
     addText(` <${name}/> `)
     open[open.length - 1].children.push(element)
