@@ -1,3 +1,4 @@
+import { isUtf8 } from 'node:buffer'
 import { createReadStream } from 'node:fs'
 import { InputError } from './errors.js'
 import { MAX_FILE_BYTES } from './limits.js'
@@ -9,6 +10,7 @@ export interface Source {
 }
 
 const STANDARD_INPUT = '<stdin>'
+const NOT_TEXT = 'this is not UTF-8 or UTF-16 text; save it as UTF-8'
 const CAUSES = new Map([
   ['ENOENT', 'no such file'],
   ['ENOTDIR', 'no such file'],
@@ -44,17 +46,32 @@ export async function readSource(path: string): Promise<Source> {
 /** Turns bytes, as any common editor saves them, into text. */
 export function decodeSource(file: string, bytes: Buffer): Source {
   const marked = decodeAs(utf16Order(bytes) ?? 'utf-8', bytes) ?? decodeAsDeclared(bytes)
-  const text = (marked ?? decodeAs('windows-1252', bytes) ?? '')
+  const text = (marked ?? decodeByLine(file, bytes))
     .replace(/\r\r\n|\r\n?/g, '\n')
     // Files joined with `cat` keep a byte-order mark at the start of each part.
     .replace(/^\ufeff+/gm, '')
-  if (text.includes('\0'))
-    throw new InputError('this is not UTF-8 or UTF-16 text; save it as UTF-8', { file })
-  const line = marked === undefined ? text.split('\n').findIndex((row) => OTHER_SCRIPT.test(row)) + 1 : 0
-  if (line > 0) {
-    throw new InputError('cannot tell which code page this text is in; save it as UTF-8', { file, line })
-  }
+    // An accent may be saved as its own character, and the name must still match.
+    .normalize('NFC')
+  if (text.includes('\0')) throw new InputError(NOT_TEXT, { file })
   return { file, text }
+}
+
+/** Windows-1252, but only for the lines that are not UTF-8: an old editor may have touched just a few. */
+function decodeByLine(file: string, bytes: Buffer): string {
+  if (bytes.includes(0)) throw new InputError(NOT_TEXT, { file })
+  const rows = bytes.toString('latin1').split('\n')
+  const lines = rows.map((row, index) => {
+    const line = Buffer.from(row, 'latin1')
+    if (isUtf8(line)) return line.toString()
+    if (OTHER_SCRIPT.test(row)) {
+      throw new InputError('cannot tell which code page this text is in; save it as UTF-8', {
+        file,
+        line: index + 1,
+      })
+    }
+    return decodeAs('windows-1252', line)
+  })
+  return lines.join('\n')
 }
 
 /** Without a byte-order mark, UTF-16 shows by the zero byte in its first, ASCII, character. */

@@ -31,7 +31,7 @@ export function readIntention(name: string, field: Field, declared: Declarations
     if (domains.has(free) || BUILTINS.has(free)) continue
     const hint = didYouMean(free, [...domains.keys(), ...BUILTINS.keys()])
     throw new InputError(
-      `unknown name ${quote(free)}${hint || quoteHint(free, domains)}`,
+      `unknown name ${quote(free)}${quoteHint(free, domains) || hint}`,
       field.placeOfLine(line),
     )
   }
