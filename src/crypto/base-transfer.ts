@@ -1,0 +1,79 @@
+/**
+ * 128 oblivious transfers of random keys, secure against semi-honest parties: the DDH-based protocol of
+ * Asharov, Lindell, Schneider and Zohner, "More Efficient Oblivious Transfer and Extensions for Faster
+ * Secure Computation" (CCS 2013), on OpenSSL's X25519.
+ *
+ * For each transfer the chooser sends two points, and knows the logarithm of the one that it chooses.
+ * The sender multiplies both by one secret r, and sends r·G.
+ */
+import { createPrivateKey, createPublicKey, diffieHellman, type KeyObject } from 'node:crypto'
+import { ed25519, ed25519_hasher } from '@noble/curves/ed25519.js'
+import { asBlocks, BLOCK_BITS, BLOCK_BYTES, type Blocks, bitOf } from './blocks.js'
+import { asBuffer, chunks, sha256 } from './bytes.js'
+import { MalformedError } from './errors.js'
+import type { Random } from './random.js'
+
+const POINT_BYTES = 32
+export const REQUEST_BYTES = 2 * BLOCK_BITS * POINT_BYTES
+export const REPLY_BYTES = POINT_BYTES
+
+const X25519 = { kty: 'OKP', crv: 'X25519' }
+
+/** JWK, because OpenSSL 3.0 takes longer to parse DER than to multiply. The public half is recomputed from d. */
+function randomScalar(random: Random): KeyObject {
+  return createPrivateKey({
+    format: 'jwk',
+    key: { ...X25519, d: random.bytes(32).toString('base64url'), x: '' },
+  })
+}
+
+const importPoint = (point: Uint8Array): KeyObject =>
+  createPublicKey({ format: 'jwk', key: { ...X25519, x: asBuffer(point).toString('base64url') } })
+
+const timesBase = (scalar: KeyObject): Uint8Array =>
+  Buffer.from(scalar.export({ format: 'jwk' }).x ?? '', 'base64url')
+
+function times(privateKey: KeyObject, publicKey: KeyObject): Uint8Array {
+  try {
+    return diffieHellman({ privateKey, publicKey })
+  } catch {
+    throw new MalformedError('a curve point of small order')
+  }
+}
+
+const keyFrom = (transfer: number, shared: Uint8Array): Uint8Array =>
+  sha256(Uint8Array.of(transfer), shared).subarray(0, BLOCK_BYTES)
+
+/** A second generator, whose logarithm to G nobody knows: its multiples are the points not chosen. */
+function secondGenerator(): KeyObject {
+  const point = ed25519_hasher.hashToCurve(Buffer.from('pmaxsum/1 base transfer'))
+  return importPoint(ed25519.utils.toMontgomery(point.toBytes()))
+}
+
+/** The chooser, for the 128 bits of `choices`. `open` gives the chosen key of each transfer. */
+export function choose(
+  choices: Blocks,
+  random: Random,
+): { request: Uint8Array; open(reply: Uint8Array): Blocks } {
+  const generator = secondGenerator()
+  const scalars = Array.from({ length: BLOCK_BITS }, () => randomScalar(random))
+  const points = scalars.flatMap((scalar, i) => {
+    const [known, unknown] = [timesBase(scalar), times(randomScalar(random), generator)]
+    return bitOf(choices, i) ? [unknown, known] : [known, unknown]
+  })
+  return {
+    request: Buffer.concat(points),
+    open(reply: Uint8Array): Blocks {
+      const point = importPoint(reply)
+      return asBlocks(Buffer.concat(scalars.map((scalar, i) => keyFrom(i, times(scalar, point)))))
+    },
+  }
+}
+
+/** The sender. `keys` holds every transfer's key 0, and then every transfer's key 1. */
+export function offer(request: Uint8Array, random: Random): { reply: Uint8Array; keys: Blocks } {
+  const r = randomScalar(random)
+  const keys = chunks(request, POINT_BYTES).map((point, i) => keyFrom(i >> 1, times(r, importPoint(point))))
+  const side = (bit: number): Uint8Array[] => keys.filter((_, i) => i % 2 === bit)
+  return { reply: timesBase(r), keys: asBlocks(Buffer.concat([...side(0), ...side(1)])) }
+}

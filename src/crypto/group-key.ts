@@ -1,0 +1,85 @@
+/**
+ * Members who must not learn of each other agree on a secret through a hub that must not learn it.
+ * Everyone ElGamal-encrypts a random point to every key on a padded roster, and the hub adds the
+ * ciphertexts up. A member sees the same sizes and distributions however many others there are.
+ * The hub is trusted to follow the steps: it could put a key of its own on the roster.
+ */
+import { ristretto255, ristretto255_hasher } from '@noble/curves/ed25519.js'
+import { chunks } from './bytes.js'
+import { MalformedError } from './errors.js'
+import { deriveSeed, type Random } from './random.js'
+
+type Point = InstanceType<typeof ristretto255.Point>
+const Group = ristretto255.Point
+
+export const POINT_BYTES = 32
+
+const randomScalar = (random: Random): bigint => 1n + random.below(Group.Fn.ORDER - 1n)
+/** Uniform, and nobody knows its discrete logarithm. */
+const randomPoint = (random: Random): Point => ristretto255_hasher.hashToCurve(random.bytes(32)) as Point
+const encode = (points: Point[]): Uint8Array => Buffer.concat(points.map((point) => point.toBytes()))
+
+export function decodePoints(bytes: Uint8Array): Point[] {
+  try {
+    const points = chunks(bytes, POINT_BYTES).map((point) => Group.fromBytes(point))
+    if (!points.some((point) => point.is0())) return points
+  } catch {}
+  throw new MalformedError('bytes that are not a valid ristretto255 point')
+}
+
+/** r·G, and then S + r·PK for each key on the roster. */
+function contribution(roster: Point[], random: Random): Point[] {
+  const [secret, r] = [randomPoint(random), randomScalar(random)]
+  return [Group.BASE.multiply(r), ...roster.map((key) => secret.add(key.multiply(r)))]
+}
+
+export class Member {
+  readonly #random: Random
+  readonly #key: bigint
+
+  constructor(random: Random) {
+    this.#random = random
+    this.#key = randomScalar(random)
+  }
+
+  /** Step 1: a fresh public key. */
+  offer(): Uint8Array {
+    return Group.BASE.multiply(this.#key).toBytes()
+  }
+
+  /** Step 2. */
+  contribute(roster: Uint8Array): Uint8Array {
+    return encode(contribution(decodePoints(roster), this.#random))
+  }
+
+  /** Step 4: the seed that all members share, from the sum of everyone's S. */
+  open(total: Uint8Array): Uint8Array {
+    const [ephemeral, masked] = decodePoints(total)
+    return deriveSeed(masked.subtract(ephemeral.multiply(this.#key)).toBytes(), 'group secret')
+  }
+}
+
+export class Hub {
+  /** Step 1: the members' keys among random points, in random order. */
+  readonly roster: Uint8Array
+  readonly #positions: number[]
+  #sums: Point[]
+
+  constructor(offers: Point[], size: number, random: Random) {
+    const order = random.permutation(size)
+    const roster = order.map((member) => offers[member] ?? randomPoint(random))
+    this.roster = encode(roster)
+    this.#positions = offers.map((_, member) => order.indexOf(member))
+    // Without a contribution of the hub's own, a lone member would get its own back.
+    this.#sums = contribution(roster, random)
+  }
+
+  add(contribution: Uint8Array): void {
+    this.#sums = decodePoints(contribution).map((point, i) => point.add(this.#sums[i]))
+  }
+
+  /** Step 3: the sum of all r·G, and the sum at one member's position. */
+  total(member: number): Uint8Array {
+    return encode([this.#sums[0], this.#sums[1 + this.#positions[member]]])
+  }
+}

@@ -1,0 +1,51 @@
+import { BLOCK_WORDS, type Blocks, blocks } from './blocks.js'
+import type { Batch, Circuit, Word } from './circuit.js'
+import type { And } from './half-gates.js'
+
+/** One party's label for every bit of every word, during one run of a circuit. */
+export class Labels {
+  readonly #width: number
+  readonly #store: Blocks
+
+  constructor({ width, words }: Circuit) {
+    this.#width = width
+    this.#store = blocks(words * width)
+  }
+
+  /** `labels` holds all the bits of the first word, then of the second, and so on. */
+  set(words: Word[], labels: Blocks): void {
+    const size = this.#width * BLOCK_WORDS
+    words.forEach((word, i) => {
+      this.#store.set(labels.subarray(i * size, (i + 1) * size), word * size)
+    })
+  }
+
+  run({ operation, x, y, out }: Batch, and: And): void {
+    const [left, right] = [blocks(out.length * this.#width), blocks(out.length * this.#width)]
+    this.#copy(x, left, true)
+    this.#copy(y, right, true)
+    operation.apply(and, this.#width, left, right)
+    this.#copy(out, left, false)
+  }
+
+  /** The colours of a word's labels, as a number. Both parties' together, XORed, give its value. */
+  colours(word: Word): bigint {
+    let digits = '0b'
+    for (let bit = this.#width - 1; bit >= 0; bit--)
+      digits += this.#store[(word * this.#width + bit) * BLOCK_WORDS] & 1
+    return BigInt(digits)
+  }
+
+  /** Between the store, which is word by word, and an operand, which is bit by bit. */
+  #copy(words: Word[], operand: Blocks, load: boolean): void {
+    const [store, width] = [this.#store, this.#width]
+    for (let lane = 0; lane < words.length; lane++) {
+      for (let bit = 0; bit < width; bit++) {
+        const from = (words[lane] * width + bit) * BLOCK_WORDS
+        const to = (bit * words.length + lane) * BLOCK_WORDS
+        if (load) for (let i = 0; i < BLOCK_WORDS; i++) operand[to + i] = store[from + i]
+        else for (let i = 0; i < BLOCK_WORDS; i++) store[from + i] = operand[to + i]
+      }
+    }
+  }
+}

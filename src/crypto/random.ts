@@ -1,0 +1,55 @@
+import { type Cipher, createCipheriv, hkdfSync, randomBytes } from 'node:crypto'
+import { bitLength, byteLength, fromBytes } from './bytes.js'
+
+export const SEED_BYTES = 32
+/** Masks are this many bits wider than what they hide, so they fail with probability 2^-40. */
+export const STATISTICAL_BITS = 40
+
+type Label = (string | number)[]
+
+export const freshSeed = (): Uint8Array => randomBytes(SEED_BYTES)
+
+/** An independent seed for each label (HKDF-SHA-256). */
+export function deriveSeed(seed: Uint8Array, ...label: Label): Uint8Array {
+  return new Uint8Array(hkdfSync('sha256', seed, JSON.stringify(label), 'pmaxsum/1', SEED_BYTES))
+}
+
+/**
+ * A keyed stream (AES-256-CTR). The same seed and label give the same stream, which lets a restarted
+ * peer repeat its messages exactly; so a label must name one use, with one input.
+ */
+export class Random {
+  readonly #cipher: Cipher
+
+  constructor(seed: Uint8Array, ...label: Label) {
+    this.#cipher = createCipheriv('aes-256-ctr', deriveSeed(seed, ...label), Buffer.alloc(16))
+  }
+
+  bytes(length: number): Buffer {
+    return this.#cipher.update(new Uint8Array(length))
+  }
+
+  /** Uniform in [0, 2^count). */
+  bits(count: number): bigint {
+    return BigInt.asUintN(count, fromBytes(this.bytes(byteLength(count))))
+  }
+
+  /** Uniform in [0, bound), by rejection. */
+  below(bound: bigint): bigint {
+    const count = bitLength(bound - 1n)
+    for (;;) {
+      const value = this.bits(count)
+      if (value < bound) return value
+    }
+  }
+
+  /** A uniform order of 0 to size − 1 (Fisher–Yates). */
+  permutation(size: number): number[] {
+    const order = Array.from({ length: size }, (_, i) => i)
+    for (let i = size - 1; i > 0; i--) {
+      const j = Number(this.below(BigInt(i + 1)))
+      ;[order[i], order[j]] = [order[j], order[i]]
+    }
+    return order
+  }
+}
