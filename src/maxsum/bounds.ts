@@ -66,3 +66,20 @@ export function sessionFor(views: View[], options: SessionOptions = {}): Session
   while (sound && session.precision > places && ringWidth(session) > MAX_RING_WIDTH) session.precision--
   return checkSession(session)
 }
+
+/**
+ * Wider bounds, for peers whose owners will edit their costs or send new ones. They change no answer, and
+ * say less about the problem.
+ */
+export function withHeadroom(session: Session): Session {
+  const { maxCost, penalty } = session
+  const wider =
+    penalty > 0
+      ? { ...session, maxCost: Math.max(maxCost, penalty / 10) }
+      : {
+          ...session,
+          maxCost: Math.max(maxCost, DEFAULT_SESSION.maxCost),
+          penalty: Math.max(100 * maxCost, DEFAULT_SESSION.penalty),
+        }
+  return ringWidth(wider) <= MAX_RING_WIDTH ? wider : session
+}

@@ -48,7 +48,7 @@ export function fixPreferences(view: View, session: Session, seed: string): Vect
   const costs = fixCosts(view.preferences, session, `${view.name}'s own costs`)
   const levels = view.auxiliary ? 1n : toFixed(session.noise, session) + 1n
   const stream = createHash('shake256', { outputLength: 8 * costs.length })
-    .update(seed)
+    .update(noiseSeed(seed, view.name))
     .digest()
   return costs.map((cost, x) => cost + (stream.readBigUInt64LE(8 * x) % levels))
 }

@@ -1,0 +1,30 @@
+import type { Vector } from '../maxsum/vector.js'
+import type { Window } from '../maxsum/window.js'
+import type { Edge, EdgeInit } from './edge.js'
+import type { Link, Step } from './link.js'
+import type { Neighbourhood } from './neighbourhood.js'
+import type { Ends } from './stages.js'
+import type { Shape } from './terms.js'
+
+/** What a step costs on one edge, both ends together. */
+export interface Work {
+  bytes: number
+  /** Exponentiations modulo p²; one modulo n² counts as `FULL_POWER`. */
+  powers: number
+  /** AND gates. */
+  gates: number
+}
+
+export const FULL_POWER = 7
+
+/** Where `paper` and `sealed` differ: an edge's factor step, and the decision. */
+export interface Protocol<E extends Edge> {
+  createEdge(init: EdgeInit, link: Link): E
+  /**
+   * The index of this agent's least belief, which is `preferences` plus all the `own` windows. It helps
+   * each neighbour to its decision at the same time. An auxiliary agent's vectors are empty.
+   */
+  decide(hood: Neighbourhood<E>, step: Step, preferences: Vector, windows: Ends<Window>[]): Promise<number>
+  /** The cost of one factor step. */
+  work(init: Omit<EdgeInit, 'seed'>, theirs: Shape): Work
+}
