@@ -1,0 +1,239 @@
+import { MalformedError } from '../crypto/errors.js'
+import { RefusalError, RunError } from '../protocol/errors.js'
+import type { Frame, Link } from '../protocol/link.js'
+import { Inbox } from './inbox.js'
+import { Outbox } from './outbox.js'
+import {
+  type Abort,
+  compare,
+  type Data,
+  decodePacket,
+  encodePacket,
+  type Hello,
+  NO_RUN,
+  START,
+} from './packets.js'
+
+/** One ordered stream of packets to a neighbour. It may break at any point. */
+export interface Socket {
+  send(packet: Uint8Array): void
+  /** Ends it, after what has been sent. */
+  close(): void
+}
+
+/** What a socket reports to. */
+export interface Receiver {
+  packet(packet: Uint8Array): void
+  /** The stream cannot be cut into packets. */
+  malformed(error: MalformedError): void
+  closed(): void
+}
+
+export interface ChannelInit {
+  neighbour: string
+  /** This peer's run. */
+  run: string
+  /** Whether there are many epochs, so that a neighbour may come back as a new run. */
+  live: boolean
+  /** Called with the neighbour's run, and with each frame, before anything depends on them. */
+  onMeet?(run: string): void
+  onReceive?(frame: Data, packet: Uint8Array): void
+  /** Called before a frame leaves. */
+  onSend?(frame: Frame): void
+  /** Called when `connected`, `theirEpoch` or `failure` may have changed. */
+  onChange(): void
+}
+
+const ELSEWHERE = 'the run failed elsewhere in the network'
+
+/** A link that outlasts its connections: no frame is lost, and none is delivered twice. */
+export class Channel implements Link {
+  readonly neighbour: string
+  /** The latest epoch that the neighbour is known to have begun. */
+  theirEpoch = 0
+  /** The latest epoch that the neighbour began with an earlier run of this peer. */
+  missed = 0
+  /** Why the present epoch cannot be finished on this link. */
+  failure?: Error
+  readonly #init: ChannelInit
+  #inbox = new Inbox()
+  #outbox = new Outbox()
+  #socket?: Socket
+  #theirRun = NO_RUN
+  /** The last frame that the neighbour had when the present socket opened; unknown until its hello. */
+  #delivered?: Hello['received']
+  #epoch = 0
+  #round = 0
+  #ourAbort?: Abort
+  #theirAbort?: Abort
+
+  constructor(init: ChannelInit) {
+    this.#init = init
+    this.neighbour = init.neighbour
+  }
+
+  get connected(): boolean {
+    return this.#delivered !== undefined
+  }
+
+  /** Takes back what a journal kept. */
+  restore(theirRun: string, frames: Data[]): void {
+    this.#theirRun = theirRun
+    for (const frame of frames) this.#inbox.add(frame)
+    if (this.#inbox.last.round === 0) return
+    this.#round = this.#inbox.last.round + 1
+    this.#inbox.allowance = Infinity // until the agent has set the edge up again
+  }
+
+  begin(epoch: number): void {
+    if (this.#epoch > 0) this.#round = 0
+    this.#epoch = epoch
+    if (this.#init.live) this.failure = undefined
+    this.#outbox.dropBefore({ epoch: epoch - 1, round: 0 })
+    this.#heedAbort()
+  }
+
+  /** Gives the present epoch up, and tells the neighbour. */
+  abort(error: Error): void {
+    const refused = error instanceof RefusalError && error.neighbour === this.neighbour
+    this.#ourAbort = { type: 'abort', epoch: this.#epoch, refused }
+    if (this.connected) this.#socket?.send(encodePacket(this.#ourAbort))
+    this.fail(error)
+  }
+
+  /** Gives the present epoch up in silence. */
+  fail(error: Error): void {
+    this.failure ??= error
+    this.#inbox.interrupt(this.failure)
+    this.#init.onChange()
+  }
+
+  send(frame: Frame): void {
+    if (frame.epoch !== this.#epoch || this.failure) return
+    this.#init.onSend?.(frame)
+    this.#round = Math.max(this.#round, frame.round)
+    const { at, packet } = this.#outbox.add(frame)
+    if (this.#delivered && compare(at, this.#delivered) > 0) this.#socket?.send(packet)
+  }
+
+  async receive(epoch: number): Promise<Frame> {
+    const frame = this.#inbox.take(epoch)
+    if (frame) return frame
+    if (this.failure) throw this.failure
+    const next = this.#inbox.wait(epoch)
+    if (this.#inbox.overtaken) this.fail(new RunError(ELSEWHERE))
+    return next
+  }
+
+  allow(bytes: number): void {
+    this.#inbox.allowance = bytes
+  }
+
+  /** Goes on over a new socket, in place of any other. */
+  attach(socket: Socket): Receiver {
+    this.detach()
+    this.#socket = socket
+    const { run } = this.#init
+    socket.send(
+      encodePacket({
+        type: 'hello',
+        run,
+        epoch: this.#epoch,
+        met: this.#theirRun,
+        received: this.#inbox.last,
+      }),
+    )
+    const guarded = (work: () => void): void => {
+      try {
+        if (this.#socket === socket) work()
+      } catch (error) {
+        this.#refuse(error as Error)
+      }
+    }
+    return {
+      packet: (packet) => guarded(() => this.#handle(packet)),
+      malformed: (error) => guarded(() => this.#refuse(error)),
+      closed: () => guarded(() => this.detach()),
+    }
+  }
+
+  detach(): void {
+    const socket = this.#socket
+    this.#socket = this.#delivered = undefined
+    socket?.close()
+    if (socket) this.#init.onChange()
+  }
+
+  #refuse(error: Error): void {
+    this.#socket?.send(encodePacket({ type: 'abort', epoch: this.#epoch, refused: true }))
+    this.fail(
+      error instanceof MalformedError ? new RefusalError(this.neighbour, `it sent ${error.message}`) : error,
+    )
+    this.detach()
+  }
+
+  #handle(bytes: Uint8Array): void {
+    const packet = decodePacket(bytes)
+    if (packet.type === 'ping') return
+    if ((packet.type === 'hello') === this.connected) throw new MalformedError('a greeting out of turn')
+    if (packet.type === 'hello') this.#meet(packet)
+    else if (packet.type === 'data') this.#take(packet, bytes)
+    else {
+      this.#theirAbort = packet
+      this.#heedAbort()
+    }
+  }
+
+  #meet({ run, epoch, met, received }: Hello): void {
+    const { live, onMeet, onChange } = this.#init
+    const restarted = this.#theirRun !== NO_RUN && this.#theirRun !== run
+    const replaced = met !== NO_RUN && met !== this.#init.run
+    if (!live && epoch > 1)
+      throw new RefusalError(this.neighbour, 'it runs with --every, and this peer does not')
+    // Answering a second run from the first one's randomness would give secrets away.
+    if (!live && (restarted || replaced)) {
+      const cause = restarted ? 'it has begun a new run' : 'it is in a run that this peer has no journal of'
+      throw new RefusalError(this.neighbour, `${cause}: start the peers again`)
+    }
+    if (restarted) {
+      this.fail(new RunError(`${this.neighbour} has restarted`))
+      const { allowance } = this.#inbox
+      this.#inbox = Object.assign(new Inbox(), { allowance })
+      this.#outbox = new Outbox()
+      this.#theirAbort = undefined
+    }
+    if (replaced) this.missed = epoch
+    if (run !== this.#theirRun) onMeet?.(run)
+    this.#theirRun = run
+    this.theirEpoch = Math.max(this.theirEpoch, epoch)
+    this.#delivered = met === this.#init.run ? received : START
+    for (const packet of this.#outbox.after(this.#delivered)) this.#socket?.send(packet)
+    if (this.#ourAbort) this.#socket?.send(encodePacket(this.#ourAbort))
+    onChange()
+  }
+
+  #take(frame: Data, packet: Uint8Array): void {
+    const { live, onReceive, onChange } = this.#init
+    const limit = frame.epoch > Math.max(1, this.#epoch) ? (live ? 0 : -1) : this.#round + 1
+    if (frame.epoch >= this.#epoch && frame.round > limit) {
+      throw new MalformedError(`a frame from the future (epoch ${frame.epoch}, round ${frame.round})`)
+    }
+    this.#inbox.dropBefore(Math.max(this.#epoch, frame.epoch - 1))
+    this.#inbox.check(frame)
+    onReceive?.(frame, packet)
+    this.#inbox.add(frame)
+    this.#outbox.dropBefore(frame)
+    if (this.#inbox.overtaken) this.fail(new RunError(ELSEWHERE))
+    if (frame.epoch <= this.theirEpoch) return
+    this.theirEpoch = frame.epoch
+    onChange()
+  }
+
+  #heedAbort(): void {
+    const abort = this.#theirAbort
+    if (!abort || abort.epoch !== this.#epoch) return
+    this.fail(
+      new RunError(abort.refused ? `${this.neighbour} refused this peer: its own log says why` : ELSEWHERE),
+    )
+  }
+}

@@ -1,0 +1,86 @@
+/**
+ * The coordinator's protocol: a request, an answer and a receipt.
+ *
+ * Request: the key size in 16 bits, and then each neighbour's peer ID as a length byte and text.
+ * Answer: 0, the caller's modulus and each neighbour's two primes; or 1 and a reason in UTF-8.
+ * Receipt: an empty packet, once the caller has stored the keys.
+ */
+import { generatePrime } from 'node:crypto'
+import { asBuffer, bitLength, byteLength, chunks, joinNumbers, splitNumbers } from '../crypto/bytes.js'
+import type { Primes } from '../crypto/paillier.js'
+import { SETTINGS } from '../maxsum/session.js'
+import { Coordinator } from '../protocol/coordinator.js'
+import { RefusalError, RunError } from '../protocol/errors.js'
+import type { DealtKeys } from '../protocol/keys.js'
+import type { Host } from './dial.js'
+import { packetsOf, sendPacket } from './stream.js'
+
+export const KEYS_PROTOCOL = '/pmaxsum/keys/1.0.0'
+const MAX_REQUEST_BYTES = 2 + 64 * SETTINGS.maxDegree.max
+/** Bounds the memory that callers can take up. */
+const MAX_AGENTS = 100_000
+
+/** On the thread pool, so that keys are made on every core. */
+function makePrime(bits: number): Promise<bigint> {
+  return new Promise((resolve, reject) =>
+    generatePrime(bits, { bigint: true }, (error, prime) => (error ? reject(error) : resolve(prime))),
+  )
+}
+
+export const createCoordinator = (keyBits: number): Coordinator =>
+  new Coordinator((): Promise<Primes> => Promise.all([makePrime(keyBits / 2), makePrime(keyBits / 2)]))
+
+export const encodeKeys = ({ own, theirs }: DealtKeys, keyBits: number): Uint8Array =>
+  Buffer.concat([own, joinNumbers(theirs.flat(), byteLength(keyBits / 2))])
+
+export function decodeKeys(bytes: Uint8Array, neighbours: number, keyBits: number): DealtKeys {
+  const length = byteLength(keyBits)
+  const theirs = chunks(splitNumbers(bytes.subarray(length), length / 2), 2).map(([p, q]): Primes => [p, q])
+  const sound = ([p, q]: Primes): boolean =>
+    p !== q && p % 2n === 1n && q % 2n === 1n && bitLength(p * q) === keyBits
+  if (
+    bytes.length !== (neighbours + 1) * length ||
+    bytes[0] < 0x80 ||
+    bytes[length - 1] % 2 === 0 ||
+    !theirs.every(sound)
+  ) {
+    throw new RefusalError('the coordinator', `its keys are not ${keyBits}-bit Paillier keys`)
+  }
+  return { own: bytes.subarray(0, length), theirs }
+}
+
+/** Deals keys to whoever calls. `onDealt` hears of each agent that has stored its keys. */
+export async function serveKeys(
+  host: Host,
+  keyBits: number,
+  onDealt: (agent: string) => void,
+): Promise<void> {
+  const coordinator = createCoordinator(keyBits)
+  const answer = async (agent: string, request: Buffer): Promise<Uint8Array> => {
+    const asked = request.readUInt16BE(0)
+    if (asked !== keyBits)
+      throw new RunError(`it deals ${keyBits}-bit keys, and this peer's keyBits is ${asked}`)
+    const named: string[] = []
+    for (let at = 2; at < request.length; at += 1 + request[at])
+      named.push(request.toString('latin1', at + 1, at + 1 + request[at]))
+    if (coordinator.known + named.length > MAX_AGENTS) throw new RunError('it has too many agents')
+    return encodeKeys(await coordinator.deal(agent, named), keyBits)
+  }
+  await host.handle(KEYS_PROTOCOL, async (stream, { remotePeer }) => {
+    const packets = packetsOf(stream, MAX_REQUEST_BYTES)[Symbol.asyncIterator]()
+    const request = asBuffer((await packets.next()).value)
+    // Read on, so that anything more than a receipt is refused instead of piling up.
+    const receipt = packets.next().then(
+      ({ value }) => value?.length === 0,
+      () => false,
+    )
+    void receipt.then(() => stream.abort(new Error('the call is over')))
+    try {
+      sendPacket(stream, Buffer.concat([Uint8Array.of(0), await answer(remotePeer.toString(), request)]))
+      if (await receipt) onDealt(remotePeer.toString())
+    } catch (error) {
+      if (!(error instanceof RunError)) throw error
+      sendPacket(stream, Buffer.concat([Uint8Array.of(1), Buffer.from(error.message)]))
+    }
+  })
+}

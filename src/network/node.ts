@@ -1,0 +1,83 @@
+import '../polyfill.js'
+import { noise } from '@chainsafe/libp2p-noise'
+import { yamux } from '@chainsafe/libp2p-yamux'
+import type { Libp2p, PeerId, PrivateKey } from '@libp2p/interface'
+import { tcp } from '@libp2p/tcp'
+import { createLibp2p } from 'libp2p'
+import { SETTINGS } from '../maxsum/session.js'
+import { RunError } from '../protocol/errors.js'
+import { CROWDED_TIMEOUT_MS } from './connector.js'
+
+/** libp2p's limits on connections suit a few peers on many hosts; a hub's neighbours may all call at once from one. */
+const MAX_CONNECTIONS = 2 * SETTINGS.maxDegree.max
+
+export interface NodeInit {
+  /** A new identity is made if there is none. */
+  privateKey?: PrivateKey
+  listen: string[]
+  /** Whom to talk to. */
+  admits(peer: PeerId): boolean
+  /** How many callers may be mid-handshake at once. */
+  callers: number
+  /** With it, a stranger does not even learn this node's peer ID. */
+  networkKey?: Uint8Array
+  crowded?: boolean
+}
+
+/** TCP, Noise and yamux, and nothing that tells the network who is here: no identify, mDNS or DHT. */
+export async function createNode({
+  privateKey,
+  listen,
+  admits,
+  callers,
+  networkKey,
+  crowded,
+}: NodeInit): Promise<Libp2p> {
+  const denies = (peer: PeerId): boolean => !admits(peer)
+  const patience = crowded ? CROWDED_TIMEOUT_MS : undefined
+  const node = await createLibp2p({
+    start: false,
+    privateKey,
+    addresses: { listen },
+    transports: [
+      tcp({ inboundSocketInactivityTimeout: patience, outboundSocketInactivityTimeout: patience }),
+    ],
+    connectionEncrypters: [noise()],
+    streamMuxers: [yamux({ enableKeepAlive: false })],
+    connectionProtector: networkKey && (await import('@libp2p/pnet')).preSharedKey({ psk: networkKey }),
+    connectionMonitor: { enabled: false },
+    connectionGater: {
+      denyDialPeer: denies,
+      denyInboundEncryptedConnection: denies,
+      denyOutboundEncryptedConnection: denies,
+    },
+    connectionManager: {
+      maxConnections: MAX_CONNECTIONS,
+      maxDialQueueLength: MAX_CONNECTIONS,
+      inboundConnectionThreshold: 16 + 4 * callers,
+      maxIncomingPendingConnections: 16 + 2 * callers,
+      ...(crowded && {
+        addressDialTimeout: patience,
+        inboundUpgradeTimeout: patience,
+        inboundStreamProtocolNegotiationTimeout: patience,
+        outboundStreamProtocolNegotiationTimeout: patience,
+      }),
+    },
+  })
+  try {
+    await node.start()
+  } catch (error) {
+    const code = /E(ADDRINUSE|ADDRNOTAVAIL|ACCES|AFNOSUPPORT|MFILE)/.exec(String(error))?.[0]
+    if (!code) throw error
+    throw new RunError(`cannot listen on ${listen.join(' and ')}: ${LISTEN_FAULTS[code]}`)
+  }
+  return node
+}
+
+const LISTEN_FAULTS: Record<string, string> = {
+  EADDRINUSE: 'the port is in use (is this peer running already?)',
+  EADDRNOTAVAIL: 'this machine has no such address',
+  EACCES: 'the port needs privileges; take one above 1023',
+  EAFNOSUPPORT: 'this machine has no IPv6',
+  EMFILE: 'too many files are open; raise the limit with ulimit -n',
+}

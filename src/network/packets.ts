@@ -1,0 +1,108 @@
+/** The packets of /pmaxsum/1.0.0. On a stream each follows its length, as an unsigned varint. */
+import { asBuffer } from '../crypto/bytes.js'
+import { MalformedError } from '../crypto/errors.js'
+import { type Frame, KINDS, MAX_BODY_BYTES, type Step } from '../protocol/link.js'
+
+export const PROTOCOL = '/pmaxsum/1.0.0'
+export const RUN_BYTES = 16
+export const NO_RUN = '00'.repeat(RUN_BYTES)
+
+/** A frame's place in all that one peer sends another: `index` counts from 0 in each round. */
+export interface Position extends Step {
+  index: number
+}
+
+export const START: Position = { epoch: 0, round: 0, index: 0 }
+export const compare = (a: Position, b: Position): number =>
+  a.epoch - b.epoch || a.round - b.round || a.index - b.index
+
+/** Whether `next` may come straight after `last`. Whole epochs may be missing, since they can fail. */
+export function follows(next: Position, last: Position): boolean {
+  if (next.epoch !== last.epoch) return next.epoch > last.epoch && next.round === 0 && next.index === 0
+  return next.round === last.round
+    ? next.index === last.index + 1
+    : next.round === last.round + 1 && next.index === 0
+}
+
+/** The first packet each way on every stream. */
+export interface Hello {
+  type: 'hello'
+  /** A random name for the sender's run. It changes when the sender restarts with no journal. */
+  run: string
+  /** The sender's present epoch. */
+  epoch: number
+  /** The receiver's run as the sender knows it, and the last frame that it has from that run. */
+  met: string
+  received: Position
+}
+
+export interface Data extends Frame, Position {
+  type: 'data'
+}
+
+/** The sender has given this epoch up. It says why only if the receiver itself is the cause. */
+export interface Abort {
+  type: 'abort'
+  epoch: number
+  refused: boolean
+}
+
+export type Packet = Hello | Data | Abort | { type: 'ping' }
+
+const TYPES = ['hello', 'data', 'abort', 'ping'] as const
+/** Type, a detail byte, two zero bytes, and a position as three 32-bit numbers. */
+export const HEADER_BYTES = 16
+export const MAX_PACKET_BYTES = HEADER_BYTES + MAX_BODY_BYTES
+const HELLO_BYTES = 2 * RUN_BYTES + 4
+
+function assemble(
+  type: Packet['type'],
+  detail: number,
+  { epoch, round, index }: Position,
+  body?: Uint8Array,
+): Uint8Array {
+  const bytes = Buffer.allocUnsafe(HEADER_BYTES + (body?.length ?? 0))
+  bytes.set([TYPES.indexOf(type), detail, 0, 0])
+  bytes.writeUInt32BE(epoch, 4)
+  bytes.writeUInt32BE(round, 8)
+  bytes.writeUInt32BE(index, 12)
+  if (body) bytes.set(body, HEADER_BYTES)
+  return bytes
+}
+
+export function encodePacket(packet: Packet): Uint8Array {
+  switch (packet.type) {
+    case 'data':
+      return assemble('data', KINDS.indexOf(packet.kind), packet, packet.body)
+    case 'abort':
+      return assemble('abort', Number(packet.refused), { ...START, epoch: packet.epoch })
+    case 'ping':
+      return assemble('ping', 0, START)
+    case 'hello': {
+      const body = Buffer.alloc(HELLO_BYTES)
+      body.write(packet.run + packet.met, 'hex')
+      body.writeUInt32BE(packet.epoch, 2 * RUN_BYTES)
+      return assemble('hello', 0, packet.received, body)
+    }
+  }
+}
+
+export function decodePacket(packet: Uint8Array): Packet {
+  const bytes = asBuffer(packet)
+  if (bytes.length < HEADER_BYTES) throw new MalformedError('a frame that is too short')
+  const [type, detail, body] = [TYPES[bytes[0]], bytes[1], bytes.subarray(HEADER_BYTES)]
+  const at = { epoch: bytes.readUInt32BE(4), round: bytes.readUInt32BE(8), index: bytes.readUInt32BE(12) }
+  if (bytes.readUInt16BE(2) === 0) {
+    if (type === 'data' && detail < KINDS.length && body.length <= MAX_BODY_BYTES) {
+      return { type, kind: KINDS[detail], body, ...at }
+    }
+    if (type === 'abort' && detail <= 1 && body.length === 0)
+      return { type, epoch: at.epoch, refused: detail === 1 }
+    if (type === 'ping' && detail === 0 && body.length === 0) return { type }
+    if (type === 'hello' && detail === 0 && body.length === HELLO_BYTES) {
+      const [run, met] = [0, RUN_BYTES].map((start) => body.toString('hex', start, start + RUN_BYTES))
+      if (run !== NO_RUN) return { type, run, met, epoch: body.readUInt32BE(2 * RUN_BYTES), received: at }
+    }
+  }
+  throw new MalformedError('a malformed frame')
+}
