@@ -1,0 +1,23 @@
+import type { Command } from 'commander'
+import { GENERATORS, type GenerateOptions, generate } from '../problem/generate.js'
+import { toYaml } from '../problem/write.js'
+import { numberFrom, seed } from './options.js'
+
+const EXAMPLES = `
+Examples:
+  pmaxsum generate colouring --seed 7 > colouring.yaml
+  pmaxsum generate meetings --help`
+
+export function define(command: Command): void {
+  command.usage('<kind> [options]').helpCommand(false).addHelpText('after', EXAMPLES)
+  for (const [kind, { summary, parameters }] of Object.entries(GENERATORS)) {
+    const subcommand = command.command(kind).description(summary)
+    for (const [name, { default: fallback, help, min, max, integer }] of Object.entries(parameters)) {
+      const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)
+      subcommand.option(`--${flag} <n>`, help, numberFrom(min, max, integer), fallback)
+    }
+    subcommand
+      .option('--seed <n>', 'the same seed gives the same problem', seed, 1)
+      .action((options: GenerateOptions) => void process.stdout.write(toYaml(generate(kind, options))))
+  }
+}

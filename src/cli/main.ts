@@ -1,0 +1,62 @@
+#!/usr/bin/env node
+import { readFileSync } from 'node:fs'
+import { Command, CommanderError } from 'commander'
+import { log, printable } from './terminal.js'
+
+/** Only the command that is asked for is loaded, so that `--help` answers at once. */
+const COMMANDS: Record<string, string> = {
+  solve: 'solve a problem here, with every agent as a libp2p node',
+  check: 'show what a problem or peer file holds, and what a run will cost',
+  generate: 'write a benchmark problem',
+  split: 'turn a problem into one folder per peer',
+  init: 'make a new identity and a commented peer.yaml',
+  peer: 'run one agent, with its neighbours on other hosts',
+  coordinator: "deal keys as the paper's trusted coordinator",
+  demo: 'show sensors coordinating, on a live page',
+}
+
+const EXAMPLES = `
+Examples:
+  pmaxsum generate colouring --agents 12 --density 0.3 > colouring.yaml
+  pmaxsum solve colouring.yaml
+  pmaxsum demo
+
+Exit status: 0 done, 1 the run failed, 2 bad input, 130 interrupted.`
+
+function exitStatus(error: Error): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? 0 : 2
+  if (error.name === 'AbortError') {
+    log('stopped')
+    return 130
+  }
+  log(`error: ${error.message}`)
+  if (process.env.DEBUG) console.error(error)
+  return error.name === 'InputError' ? 2 : 1
+}
+
+const { version, description } = JSON.parse(
+  readFileSync(new URL('../../package.json', import.meta.url), 'utf8'),
+)
+const program = new Command('pmaxsum')
+  .description(description)
+  .version(version)
+  .addHelpText('after', EXAMPLES)
+  .configureOutput({ outputError: (text, write) => write(text.split('\n').map(printable).join('\n')) })
+  .showHelpAfterError('(add --help for usage)')
+  .exitOverride()
+
+// A reader that has seen enough, as head has, is no error.
+process.stdout.on('error', ({ code }: NodeJS.ErrnoException) => process.exit(code === 'EPIPE' ? 0 : 1))
+
+try {
+  const asked = process.argv.slice(2, 4).find((word) => Object.hasOwn(COMMANDS, word))
+  for (const [name, summary] of Object.entries(COMMANDS)) {
+    const command = program.command(name).description(summary)
+    if (name === asked) (await import(`./${name}.js`)).define(command)
+  }
+  await program.parseAsync()
+} catch (error) {
+  process.exitCode = exitStatus(error as Error)
+}
+// Whatever a library has left open must not hold the process; what has been printed must still get out.
+process.stdout.write('', () => process.stderr.write('', () => process.exit()))

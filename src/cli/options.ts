@@ -1,0 +1,91 @@
+/** Flags that several commands have. */
+import { type Command, InvalidArgumentError, Option } from 'commander'
+import type { Session } from '../maxsum/session.js'
+import { DEFAULT_SESSION, SETTINGS, type Setting, settingFault, warningsFor } from '../maxsum/session.js'
+import { parseDuration } from '../peer/duration.js'
+import type { LoadOptions } from '../problem/load.js'
+import type { ProblemOptions } from '../swarm/types.js'
+import { log } from './terminal.js'
+
+export type ProblemFlags = ProblemOptions & LoadOptions
+
+export interface PageFlags {
+  host: string
+  port: number
+}
+
+const toNumber = (text: string): number => (text.trim() === '' ? Number.NaN : Number(text))
+
+export function numberFrom(min: number, max: number, whole = true): (text: string) => number {
+  return (text) => {
+    const value = toNumber(text)
+    if (value >= min && value <= max && (!whole || Number.isInteger(value))) return value
+    throw new InvalidArgumentError(`It must be a ${whole ? 'whole ' : ''}number from ${min} to ${max}.`)
+  }
+}
+
+export const count = numberFrom(1, 1e9)
+export const port = numberFrom(1, 65535)
+export const seed = numberFrom(-Number.MAX_SAFE_INTEGER, Number.MAX_SAFE_INTEGER)
+
+export function duration(text: string): number {
+  try {
+    return parseDuration(text)
+  } catch (error) {
+    throw new InvalidArgumentError(`${(error as Error).message}.`)
+  }
+}
+
+/** The flag of a session setting, with its default. */
+export function settingOption(
+  flags: string,
+  setting: Setting,
+  help: string,
+  fallback: unknown = DEFAULT_SESSION[setting],
+): Option {
+  const option = new Option(flags, help)
+  const rule = SETTINGS[setting]
+  if (fallback !== null) option.default(fallback)
+  if ('choices' in rule) return option.choices(rule.choices)
+  return option.argParser((text) => {
+    const fault = settingFault(setting, toNumber(text))
+    if (fault) throw new InvalidArgumentError(`It ${fault}.`)
+    return toNumber(text)
+  })
+}
+
+export const keyBitsOption = (): Option =>
+  settingOption('--key-bits <n>', 'keyBits', 'size of the Paillier keys')
+
+export function addProblemOptions(command: Command, keys: Session['keys']): Command {
+  return command
+    .argument('<files...>', 'pyDCOP YAML (several make one problem), XCSP or DIMACS; - is standard input')
+    .addOption(settingOption('--protocol <name>', 'protocol', 'paper leaks; plain has no privacy at all'))
+    .addOption(settingOption('--algo <name>', 'algo', "maxsum is the paper's, and exact on trees"))
+    .addOption(settingOption('--rounds <n>', 'rounds', "each is two of the paper's steps"))
+    .addOption(
+      settingOption('--noise <cost>', 'noise', 'breaks ties (default: 0.01, or finer for finer costs)', null),
+    )
+    .option('--seed <n>', 'makes the noise, and so the answer, repeatable; never seeds a secret', seed)
+    .addOption(keyBitsOption())
+    .addOption(settingOption('--keys <who>', 'keys', 'who makes the keys', keys))
+    .option('--colours <k>', 'how many colours a DIMACS graph may use', count)
+    .option(
+      '--peer-per-variable',
+      'even where one agent owns several; it can then open the messages between its own peers',
+    )
+}
+
+export function addPageOptions(command: Command, defaultPort: number): Command {
+  return command
+    .option('--host <address>', 'where to serve the page; 0.0.0.0 shows it to the whole LAN', '127.0.0.1')
+    .option('--port <n>', "the page's port; 0 takes a free one", numberFrom(0, 65535), defaultPort)
+}
+
+export function warn(session: Session, { peerPerVariable }: ProblemOptions = {}): void {
+  for (const warning of warningsFor(session)) log(`warning: ${warning}`)
+  if (!peerPerVariable || session.protocol === 'plain') return
+  log(
+    "warning: an owner of two linked peers holds both shares, and can read messages that carry its neighbours' costs",
+  )
+}

@@ -1,0 +1,133 @@
+import type { Command } from 'commander'
+import { DEFAULT_TIMEOUT_SECONDS } from '../peer/config.js'
+import { loadPeerSource } from '../peer/file.js'
+import type { NetworkPeer } from '../peer/peer.js'
+import { standalonePeer } from '../peer/standalone.js'
+import type { Effort } from '../peer/types.js'
+import { InputError } from '../problem/errors.js'
+import { readSource, type Source } from '../problem/source.js'
+import { assignmentLines, describeSession, plural } from './format.js'
+import { count, duration, numberFrom, warn } from './options.js'
+import { interrupted, log, print, printJson, progressBar } from './terminal.js'
+import { followFile, followStandardInput } from './updates.js'
+
+const EXAMPLES = `
+A peer that is stopped or killed resumes its run when it is started again.
+
+With --every it prints one line of JSON per epoch. It takes new preferences from its file
+whenever that changes, and from lines such as {"x": {"north": 3, "south": 0}} on standard input.
+
+Examples:
+  pmaxsum peer alice/peer.yaml
+  read-sensor | pmaxsum peer alice/peer.yaml --every 5s`
+
+interface Flags {
+  every?: number
+  epochs?: number
+  timeout: number
+  threads?: number
+  json?: boolean
+}
+
+export function define(command: Command): void {
+  command
+    .argument('<file>', 'a peer.yaml, from init or split')
+    .option('--every <time>', 'solve again each period, such as 5s; every peer must give the same', duration)
+    .option('--epochs <n>', 'with --every: leave after this many', count)
+    .option(
+      '--timeout <time>',
+      'how long a neighbour may stay away, such as 90s or 10m',
+      duration,
+      DEFAULT_TIMEOUT_SECONDS,
+    )
+    .option(
+      '--threads <n>',
+      'worker threads (default: one per core, up to one per neighbour)',
+      numberFrom(0, 256),
+    )
+    .option('--json', 'print the result as one line of JSON')
+    .addHelpText('after', EXAMPLES)
+    .action(run)
+}
+
+async function run(file: string, flags: Flags): Promise<void> {
+  const signal = interrupted()
+  const source = await readSource(file)
+  const init = await loadPeerSource(source)
+  const every = flags.every ?? init.session?.every ?? 0
+  if (flags.epochs && every === 0) throw new InputError('--epochs needs --every')
+  const peer = standalonePeer({
+    ...init,
+    session: { ...init.session, every },
+    timeout: flags.timeout,
+    threads: flags.threads,
+  })
+  const { session, view } = peer.config
+  warn(session)
+  log(`${view.name} (${init.id}) with ${plural(view.edges.length, 'neighbour')}: ${describeSession(session)}`)
+  narrate(peer)
+  await (every > 0 ? runLive(peer, source, flags, signal) : runOnce(peer, flags, signal))
+}
+
+const figures = ({ config }: NetworkPeer, { frames, bytes, seconds }: Effort): object => ({
+  cycle: config.session.rounds,
+  msg_count: frames,
+  msg_size: bytes,
+  time: Math.round(seconds * 1000) / 1000,
+})
+
+async function runOnce(peer: NetworkPeer, { json }: Flags, signal: AbortSignal): Promise<void> {
+  peer.addEventListener('decided', ({ detail }) => {
+    if (json) printJson({ status: 'FINISHED', assignment: detail.assignment, ...figures(peer, detail) })
+    else if (peer.view.auxiliary) log('done: this peer stands for a constraint, and decides nothing')
+    else print(...assignmentLines(detail.assignment))
+  })
+  await peer.solve({ signal })
+}
+
+async function runLive(
+  peer: NetworkPeer,
+  source: Source,
+  { epochs = Infinity }: Flags,
+  signal: AbortSignal,
+): Promise<void> {
+  if (!process.stdin.isTTY) followStandardInput(peer)
+  let left = epochs
+  try {
+    for await (const { epoch, assignment, error, ...effort } of peer.epochs({
+      signal,
+      before: followFile(peer, source),
+    })) {
+      printJson({ status: error ? 'ERROR' : 'FINISHED', epoch, assignment, error, ...figures(peer, effort) })
+      if (--left === 0) return
+    }
+  } catch (error) {
+    if (!signal.aborted) throw error // Ctrl-C is how a live peer is meant to end.
+  }
+}
+
+/** Says whom the peer waits for and why, once for each new reason, and how far the run is. */
+function narrate(peer: NetworkPeer): void {
+  const { session, view } = peer.config
+  const causes = new Map<string, string>()
+  const draw = progressBar()
+  let decided = false
+  if (view.edges.length > 0) log(`waiting for ${view.edges.map(({ neighbour }) => neighbour).join(', ')}`)
+  peer.addEventListener('decided', () => {
+    decided = true
+  })
+  peer.addEventListener('waiting', ({ detail: { neighbour, cause } }) => {
+    if (causes.get(neighbour) !== cause) log(`waiting for ${neighbour}: ${cause}`)
+    causes.set(neighbour, cause)
+  })
+  peer.addEventListener('link', ({ detail: { neighbour, connected } }) => {
+    causes.delete(neighbour)
+    if (!decided) log(connected ? `connected to ${neighbour}` : `lost ${neighbour}`)
+  })
+  peer.addEventListener('round', ({ detail: { round } }) => {
+    const text = round === 0 ? 'keys agreed' : `round ${round} of ${session.rounds}`
+    if (session.every > 0) return
+    if (process.stderr.isTTY) draw(round / session.rounds, text)
+    else log(text)
+  })
+}

@@ -1,0 +1,68 @@
+import type { Command } from 'commander'
+import { loadProblem } from '../problem/load.js'
+import { type Plan, planFor } from '../swarm/plan.js'
+import { type Progress, solvePlan } from '../swarm/solve.js'
+import type { Result } from '../swarm/types.js'
+import { assignmentLines, describeSession, formatBytes, formatSeconds, plural } from './format.js'
+import { addProblemOptions, numberFrom, type ProblemFlags, warn } from './options.js'
+import { interrupted, log, print, printJson, progressBar } from './terminal.js'
+
+const EXAMPLES = `
+Examples:
+  pmaxsum solve problem.yaml
+  pmaxsum solve problem.yaml --protocol plain --seed 1    try a model in milliseconds
+  pmaxsum solve graph.col --colours 4 --json
+  pmaxsum generate tree | pmaxsum solve - --algo maxsum`
+
+interface Flags extends ProblemFlags {
+  json?: boolean
+  threads?: number
+}
+
+export function define(command: Command): void {
+  addProblemOptions(command, 'coordinator')
+    .option('--threads <n>', 'worker threads (default: one per core)', numberFrom(0, 256))
+    .option('--json', "print the result as one line of JSON, with pyDCOP's keys")
+    .addHelpText('after', EXAMPLES)
+    .action(run)
+}
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  const plan = planFor(await loadProblem(files, flags), flags)
+  const { views, session } = plan
+  warn(session, flags)
+  const links = views.reduce((sum, { edges }) => sum + edges.length, 0) / 2
+  if (!flags.json)
+    log(`${plural(views.length, 'agent')}, ${plural(links, 'link')}: ${describeSession(session)}`)
+
+  const signal = interrupted()
+  const result = await solvePlan(plan, { signal, threads: flags.threads, onProgress: showProgress(plan) })
+  if (flags.json) printJson(result)
+  else print(...assignmentLines(result.assignment), '', ...summary(plan, result))
+}
+
+function showProgress({ views, session }: Plan): (progress: Progress) => void {
+  const draw = progressBar()
+  let ready = 0
+  draw(0, 'starting the nodes and making keys')
+  return ({ round, fraction }) => {
+    if (round === 0) ready++
+    const mean = Math.max(1, Math.floor(fraction * (session.rounds + 1)))
+    draw(
+      fraction,
+      ready < views.length
+        ? `${ready} of ${views.length} agents set up`
+        : `round ${Math.min(mean, session.rounds)} of ${session.rounds}`,
+    )
+  }
+}
+
+function summary(
+  { problem }: Plan,
+  { cost, violation, broken, time, msg_count, msg_size }: Result,
+): string[] {
+  const traffic = msg_count > 0 ? `, ${plural(msg_count, 'frame')}, ${formatBytes(msg_size)}` : ''
+  const total = `cost ${cost}${problem.objective === 'max' ? ' (maximised)' : ''}`
+  const breaks = `${plural(violation, 'hard constraint')} BROKEN, and left out of the cost: ${broken.join(', ')}`
+  return [total, ...(violation > 0 ? [breaks] : []), `took ${formatSeconds(time)}${traffic}`]
+}

@@ -1,0 +1,58 @@
+import { join } from 'node:path'
+import type { Command } from 'commander'
+import { PEER_FILE } from '../peer/file.js'
+import { NETWORK_KEY_FILE } from '../peer/secrets.js'
+import { loadProblem } from '../problem/load.js'
+import { readSource } from '../problem/source.js'
+import { planFor } from '../swarm/plan.js'
+import { type Folder, type SplitOptions, split } from '../swarm/split.js'
+import { columns, plural } from './format.js'
+import { addProblemOptions, type ProblemFlags, port, warn } from './options.js'
+import { log, print } from './terminal.js'
+
+const EXAMPLES = `
+A hosts file has a line 'NAME HOST' or 'NAME HOST:PORT' for each peer. Peers with no
+line are dealt out among the lines that give a host alone.
+
+Examples:
+  pmaxsum split problem.yaml --out net
+  pmaxsum split problem.yaml --out net --hosts hosts.txt --network-key`
+
+type Flags = ProblemFlags & Omit<SplitOptions, 'hosts'> & { hosts?: string }
+
+export function define(command: Command): void {
+  addProblemOptions(command, 'neighbours')
+    .requiredOption('--out <dir>', 'writes DIR/NAME/peer.yaml')
+    .option('--base-port <n>', 'the first port on each host', port, 4001)
+    .option('--hosts <file>', 'where the peers will run (default: all on loopback)')
+    .option('--network-key', 'give all peers a shared key that hides them from strangers')
+    .option('--force', 'replace peer files that exist; identities are kept')
+    .addHelpText('after', EXAMPLES)
+    .action(run)
+}
+
+const shellWord = (text: string): string =>
+  /^[\p{L}\p{N}_./%:-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
+
+async function run(files: string[], flags: Flags): Promise<void> {
+  const plan = planFor(await loadProblem(files, flags), flags)
+  warn(plan.session, flags)
+  const folders = await split(plan, {
+    ...flags,
+    hosts: flags.hosts === undefined ? undefined : await readSource(flags.hosts),
+  })
+
+  const commandFor = ({ role, path, listen }: Folder): string => {
+    if (role !== 'coordinator') return `pmaxsum peer ${shellWord(join(path, PEER_FILE))}`
+    const agents = plan.views.filter(({ edges }) => edges.length > 0).length
+    const networkKey = flags.networkKey ? ` --network-key ${shellWord(join(path, NETWORK_KEY_FILE))}` : ''
+    return `pmaxsum coordinator ${shellWord(path)} --listen ${shellWord(listen)} --agents ${agents} --key-bits ${plan.session.keyBits}${networkKey}`
+  }
+  log(`wrote ${plural(folders.length, 'folder')}; give each to its owner alone, who runs:`)
+  print(...columns(folders.map((folder) => [commandFor(folder), `# at ${folder.address}`])))
+  for (const { name } of folders.filter(({ role }) => role === 'constraint')) {
+    log(
+      `note: ${name} stands for a constraint on three or more agents. Someone outside its scope should run it: one inside would hold both shares of a link.`,
+    )
+  }
+}

@@ -1,0 +1,56 @@
+/** All that the commands print goes through here: results to standard output, the rest to standard error. */
+
+const CLEAR_LINE = '\r\x1b[K'
+const BAR_CELLS = 24
+const REDRAW_MS = 100
+
+let statusShown = false
+
+/** Names come from files and from other peers. Escaping control characters keeps them text, in JSON too. */
+export const printable = (text: string): string =>
+  text.replace(
+    /[\p{Cc}\u202a-\u202e\u2066-\u2069]/gu,
+    (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
+  )
+
+export function clearStatus(): void {
+  if (statusShown) process.stderr.write(CLEAR_LINE)
+  statusShown = false
+}
+
+export function print(...lines: string[]): void {
+  clearStatus()
+  process.stdout.write(`${lines.map(printable).join('\n')}\n`)
+}
+
+export const printJson = (value: unknown): void => print(JSON.stringify(value))
+
+export function log(line: string): void {
+  clearStatus()
+  process.stderr.write(`${printable(line)}\n`)
+}
+
+/** A progress bar that redraws itself on a terminal, and is silent anywhere else. */
+export function progressBar(): (fraction: number, text: string) => void {
+  let drawn = -Infinity
+  return (fraction, text) => {
+    if (!process.stderr.isTTY || performance.now() - drawn < REDRAW_MS) return
+    drawn = performance.now()
+    const bar = '█'.repeat(Math.round(fraction * BAR_CELLS)).padEnd(BAR_CELLS, '░')
+    const line = `${bar} ${Math.floor(100 * fraction)}%  ${printable(text)}`
+    process.stderr.write(CLEAR_LINE + line.slice(0, (process.stderr.columns || 80) - 1))
+    statusShown = true
+  }
+}
+
+/** Fires on Ctrl-C or SIGTERM. A second one ends the process at once. */
+export function interrupted(): AbortSignal {
+  const controller = new AbortController()
+  const stop = (): void => (controller.signal.aborted ? process.exit(130) : controller.abort())
+  process.on('SIGINT', stop).on('SIGTERM', stop)
+  return controller.signal
+}
+
+export async function untilAborted(signal: AbortSignal): Promise<void> {
+  if (!signal.aborted) await new Promise((resolve) => signal.addEventListener('abort', resolve))
+}

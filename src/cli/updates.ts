@@ -1,0 +1,59 @@
+/** Where a live peer's new preferences come from. A broken update is reported, and the last good one stays. */
+import { createInterface } from 'node:readline'
+import { isDeepStrictEqual } from 'node:util'
+import { configure } from '../peer/config.js'
+import { at, parsePeerFile } from '../peer/file.js'
+import type { NetworkPeer } from '../peer/peer.js'
+import { InputError } from '../problem/errors.js'
+import { readSource, type Source } from '../problem/source.js'
+import { log } from './terminal.js'
+
+function report(error: unknown): void {
+  if (!(error instanceof InputError)) throw error
+  log(`warning: ${error.message}; the last good preferences stay in use`)
+}
+
+function parseJson(line: string): Parameters<NetworkPeer['setPreferences']>[0] {
+  try {
+    return JSON.parse(line.replace(/^\ufeff/, ''))
+  } catch {
+    // The parser's own message would quote the line, and so put costs in the log.
+    throw new InputError('this is not a line of JSON, such as {"x": {"north": 3, "south": 0}}')
+  }
+}
+
+export function followStandardInput(peer: NetworkPeer): void {
+  let line = 0
+  createInterface({ input: process.stdin }).on('line', (text) => {
+    line++
+    try {
+      if (text.trim() !== '') at({ file: '<stdin>', line }, () => peer.setPreferences(parseJson(text)))
+    } catch (error) {
+      report(error)
+    }
+  })
+}
+
+/** Returns a function that takes the file's costs again if it has changed. */
+export function followFile(peer: NetworkPeer, first: Source): () => Promise<void> {
+  const rest = (source: Source): unknown => {
+    const { problem, ...init } = parsePeerFile(source)
+    return [init, problem.objective, configure({ ...init, problem }).view.edges]
+  }
+  const original = rest(first)
+  let seen = first.text
+  return async () => {
+    try {
+      const source = await readSource(first.file)
+      if (source.text === seen) return
+      seen = source.text
+      at(source, () => {
+        if (!isDeepStrictEqual(rest(source), original))
+          throw new InputError("only the peer's own costs may change while it runs")
+        peer.setProblem(configure(parsePeerFile(source)).problem)
+      })
+    } catch (error) {
+      report(error)
+    }
+  }
+}

@@ -1,0 +1,84 @@
+import { availableParallelism } from 'node:os'
+import type { PeerId } from '@libp2p/interface'
+import { peerIdFromString } from '@libp2p/peer-id'
+import { fixView } from '../maxsum/fixed.js'
+import { checkSession, DEFAULT_SESSION, type Session } from '../maxsum/session.js'
+import { parseAddress } from '../network/address.js'
+import type { Contact } from '../network/dial.js'
+import { InputError } from '../problem/errors.js'
+import { lower } from '../problem/lower.js'
+import type { Problem, View } from '../problem/model.js'
+import { quote } from '../problem/scalars.js'
+import { didYouMean } from '../problem/suggest.js'
+import { viewOf } from '../problem/view.js'
+import { protocolOf } from '../protocol/protocols.js'
+import type { ContactInit, PeerInit } from './types.js'
+
+export const DEFAULT_TIMEOUT_SECONDS = 600
+
+/** A peer's settings, checked and with every default filled in. */
+export interface Config extends Pick<PeerInit, 'seed' | 'journal'> {
+  problem: Problem
+  view: View
+  session: Session
+  /** In the order of the view's edges. */
+  neighbours: Contact[]
+  coordinator?: Contact
+  timeout: number
+  threads: number
+}
+
+export function parsePeerId(id: PeerId | string): PeerId {
+  try {
+    return peerIdFromString(id.toString())
+  } catch {
+    // Not quoted, since what people paste by mistake is their private key.
+    throw new InputError('this is not a peer ID: pmaxsum init prints one, of 52 characters from 12D3KooW on')
+  }
+}
+
+const contactOf = ({ id, addresses = [] }: ContactInit): Contact => ({
+  id: parsePeerId(id),
+  addresses: addresses.map((address) => (typeof address === 'string' ? parseAddress(address) : address)),
+})
+
+/** Finds every mistake that shows without the network. */
+export function configure(init: PeerInit): Config {
+  const { name, seed, journal, timeout = DEFAULT_TIMEOUT_SECONDS } = init
+  const session = checkSession({ ...DEFAULT_SESSION, ...init.session })
+  protocolOf(session)
+  const problem = lower(init.problem)
+  const view = viewOf(problem, name)
+  fixView(view, session, '')
+
+  const listed = new Map(Object.entries(init.neighbours))
+  const neighbours = view.edges.map(({ neighbour }) => {
+    const contact = listed.get(neighbour)
+    if (contact) return contactOf(contact)
+    const hint = didYouMean(neighbour, listed.keys())
+    throw new InputError(
+      `${quote(name)} shares a constraint with ${quote(neighbour)}, who is not under neighbours${hint}`,
+    )
+  })
+  const idle = [...listed.keys()].find((other) => !view.edges.some(({ neighbour }) => neighbour === other))
+  if (idle !== undefined)
+    throw new InputError(`${quote(idle)} is under neighbours, but shares no constraint with ${quote(name)}`)
+  const ids = neighbours.map(({ id }) => id.toString())
+  const twin = ids.findIndex((id, e) => ids.indexOf(id) !== e)
+  if (twin >= 0)
+    throw new InputError(`${quote(view.edges[twin].neighbour)} has the same peer ID as another neighbour`)
+  if (!(timeout > 0)) throw new InputError(`the timeout must be above 0 seconds, not ${timeout}`)
+
+  const threads = Math.min(init.threads ?? availableParallelism(), neighbours.length)
+  const coordinator = init.coordinator && contactOf(init.coordinator)
+  return { problem, view, session, neighbours, coordinator, seed, journal, timeout, threads }
+}
+
+/** The mistakes that show once the peer's own ID is known. */
+export function checkContacts({ view, session, neighbours, coordinator }: Config, self: PeerId): void {
+  const mirror = neighbours.findIndex(({ id }) => id.equals(self))
+  if (mirror >= 0) throw new InputError(`${quote(view.edges[mirror].neighbour)} has this peer's own ID`)
+  if (session.keys === 'coordinator' && !coordinator) {
+    throw new InputError("the session's keys come from a coordinator, but none is given")
+  }
+}

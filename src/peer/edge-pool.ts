@@ -1,0 +1,31 @@
+import type { EdgeHost } from '../protocol/agent.js'
+import type { Link } from '../protocol/link.js'
+import type { EdgeWorker, LinkHost } from './edge-worker.js'
+import { forward, invoke } from './rpc.js'
+import { startThread, type Thread } from './thread.js'
+
+const YOUNG_MEGABYTES = 2
+
+/** Spreads a peer's edges over worker threads, which leaves its event loop to the network. */
+export class EdgePool {
+  readonly #threads: Thread<EdgeWorker>[]
+  readonly #links: Link[] = []
+
+  constructor(threads: number) {
+    const links: LinkHost = { link: (edge, method, args) => invoke(this.#links[edge], method, args) }
+    this.#threads = Array.from({ length: threads }, () =>
+      startThread('peer/edge-worker.js', links, YOUNG_MEGABYTES),
+    )
+  }
+
+  readonly host: EdgeHost = (init, link) => {
+    const edge = this.#links.push(link) - 1
+    const { other } = this.#threads[edge % this.#threads.length]
+    other.create(edge, init).catch(() => {}) // A dead worker fails the next call as well.
+    return forward((method, args) => other.call(edge, method, args))
+  }
+
+  async stop(): Promise<void> {
+    await Promise.all(this.#threads.map((thread) => thread.stop()))
+  }
+}

@@ -1,0 +1,141 @@
+/** Reads peer.yaml: a problem file with a few more keys. */
+import { readFileSync } from 'node:fs'
+import { basename, dirname, extname, isAbsolute, join } from 'node:path'
+import { SETTINGS, type Session, type Setting, settingFault } from '../maxsum/session.js'
+import { parseAddress, parseListenAddress } from '../network/address.js'
+import { InputError, type Place } from '../problem/errors.js'
+import { readPydcop } from '../problem/pydcop.js'
+import { decodeSource, readSource, type Source } from '../problem/source.js'
+import { type Field, parseYaml } from '../problem/yaml.js'
+import { checkContacts, configure, parsePeerId } from './config.js'
+import { parseDuration } from './duration.js'
+import { IDENTITY_FILE, readIdentity, readNetworkKey } from './secrets.js'
+import type { StandalonePeerInit } from './standalone.js'
+import type { ContactInit, PeerInit } from './types.js'
+
+export const PEER_FILE = 'peer.yaml'
+export const PEER_FILE_VERSION = 1
+
+const PEER_KEYS = [
+  'version',
+  'peer',
+  'identity',
+  'network_key',
+  'listen',
+  'seed',
+  'session',
+  'coordinator',
+  'neighbours',
+]
+const PROBLEM_KEYS = [
+  'name',
+  'description',
+  'objective',
+  'domains',
+  'variables',
+  'external_variables',
+  'constraints',
+  'agents',
+]
+
+/** A setting as peer.yaml spells it. */
+export const keyOf = (setting: string): string =>
+  setting.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
+
+/** Gives the place to an error that has none. */
+export function at<T>(place: Place, work: () => T): T {
+  try {
+    return work()
+  } catch (error) {
+    throw error instanceof InputError && !error.message.startsWith(`${place.file}:`)
+      ? new InputError(error.message, place)
+      : error
+  }
+}
+
+/** One text or a list of them, each of which `check` must accept. */
+function texts(field: Field | undefined, check: (text: string) => unknown): string[] {
+  return (field?.isList || field?.isNull ? field.items() : field ? [field] : []).map((item) => {
+    at(item.place, () => check(item.text()))
+    return item.text()
+  })
+}
+
+function readIdFile(field: Field, path: string): string {
+  try {
+    return decodeSource(path, readFileSync(path)).text.trim()
+  } catch {
+    return field.fail(`cannot read ${path}, which should hold a peer ID`)
+  }
+}
+
+function readContact(field: Field, beside: (name: string) => string): ContactInit {
+  field.only(['id', 'id_file', 'address'])
+  const file = field.get('id_file')
+  const id = file ? readIdFile(file, beside(file.text())) : field.require('id').text()
+  at((file ?? field.require('id')).place, () => parsePeerId(id))
+  return { id, addresses: texts(field.get('address'), parseAddress) }
+}
+
+function readSession(field: Field | undefined): Partial<Session> {
+  const settings = Object.keys(SETTINGS) as Setting[]
+  field?.only(settings.map(keyOf))
+  const entries = settings.flatMap((setting) => {
+    const given = field?.get(keyOf(setting))
+    if (!given) return []
+    if (setting === 'every') return [[setting, at(given.place, () => parseDuration(given.text()))]]
+    const value = 'choices' in SETTINGS[setting] ? given.text() : given.number()
+    const fault = settingFault(setting, value)
+    return fault ? given.fail(`${keyOf(setting)} ${fault}`) : [[setting, value]]
+  })
+  return Object.fromEntries(entries)
+}
+
+/** The file alone, without the secrets that it points to. */
+export function parsePeerFile(
+  source: Source,
+): PeerInit & { listen: string[]; identity: string; networkKey?: string } {
+  const root = parseYaml(source)
+  if (!root.isMap || !(root.get('peer') ?? root.get('version'))) {
+    root.fail('this is not a peer file: make one with pmaxsum init, or from a problem with pmaxsum split')
+  }
+  const version = root.require('version')
+  if (version.number() !== PEER_FILE_VERSION) {
+    version.fail(`this pmaxsum reads version ${PEER_FILE_VERSION} of peer files: upgrade it`)
+  }
+  root.only([...PEER_KEYS, ...PROBLEM_KEYS])
+  const beside = (name: string): string => (isAbsolute(name) ? name : join(dirname(source.file), name))
+  const [coordinator, networkKey] = [root.get('coordinator'), root.get('network_key')]
+  const neighbours = root.get('neighbours')?.entries() ?? []
+  return {
+    name: root.require('peer').text(),
+    problem: readPydcop([root]),
+    session: readSession(root.get('session')),
+    neighbours: Object.fromEntries(neighbours.map(([name, field]) => [name, readContact(field, beside)])),
+    coordinator: coordinator && readContact(coordinator, beside),
+    seed: root.get('seed')?.text(),
+    listen: texts(root.get('listen'), parseListenAddress),
+    journal: beside(`${basename(source.file, extname(source.file))}.journal`),
+    identity: beside(root.get('identity')?.text() ?? IDENTITY_FILE),
+    networkKey: networkKey && beside(networkKey.text()),
+  }
+}
+
+export async function loadPeerSource(
+  source: Source,
+): Promise<StandalonePeerInit & { id: string; listen: string[] }> {
+  const { identity, networkKey, ...init } = parsePeerFile(source)
+  const config = at({ file: source.file }, () => configure(init))
+  const { privateKey, id } = await readIdentity(identity)
+  at({ file: source.file }, () => checkContacts(config, parsePeerId(id)))
+  return {
+    ...init,
+    id,
+    privateKey,
+    networkKey: networkKey === undefined ? undefined : await readNetworkKey(networkKey),
+  }
+}
+
+/** Reads and checks a peer file, its identity and its network key. Pass the result to `createPeer`. */
+export const loadPeerFile = async (path: string): Promise<StandalonePeerInit> =>
+  loadPeerSource(await readSource(path))

@@ -1,0 +1,183 @@
+import '../polyfill.js'
+import { asBuffer, EMPTY } from '../crypto/bytes.js'
+import { deriveSeed } from '../crypto/random.js'
+import { Channel } from '../network/channel.js'
+import type { Journal } from '../network/journal.js'
+import { HEADER_BYTES, RUN_BYTES } from '../network/packets.js'
+import { RunError } from '../protocol/errors.js'
+import type { Frame, Step } from '../protocol/link.js'
+import { Wire } from '../protocol/wire.js'
+
+/** How long to wait for a last word that may have been lost, or to pass on bad news. */
+const LINGER_SECONDS = 10
+const BAD_NEWS_SECONDS = 2
+const MAX_TIMER_MS = 2 ** 31 - 1
+
+export interface LinksInit {
+  neighbours: string[]
+  seed: Uint8Array
+  live: boolean
+  /** Seconds that a neighbour may stay away. */
+  timeout: number
+  journal?: Journal
+  onLink?(neighbour: string, connected: boolean): void
+  onFrame?(neighbour: string, direction: 'sent' | 'received', frame: Frame): void
+}
+
+interface Watch {
+  channel: Channel
+  /** When it was last seen, if it is away. */
+  awaySince?: number
+  /** Seconds that it may stay away. */
+  patience: number
+  timer?: NodeJS.Timeout
+}
+
+/** A peer's channels together: who is away, when to give up, and when it is safe to leave. */
+export class Links {
+  readonly channels: Channel[]
+  readonly sent = { frames: 0, bytes: 0 }
+  readonly #init: LinksInit
+  readonly #watches: Watch[]
+  #changed = Promise.withResolvers<void>()
+  /** During an epoch: makes it fail. */
+  #giveUp?: (error: Error) => void
+  #stopped?: Error
+
+  constructor(init: LinksInit) {
+    const { neighbours, seed, live, timeout, journal, onFrame } = init
+    this.#init = init
+    const restored = journal?.restore(neighbours.length)
+    this.channels = neighbours.map((neighbour, e) => {
+      const channel = new Channel({
+        neighbour,
+        live,
+        run: asBuffer(deriveSeed(seed, 'run', neighbour)).toString('hex', 0, RUN_BYTES),
+        onMeet: (run) => journal?.saveMeeting(e, run),
+        onReceive: (frame, packet) => {
+          journal?.saveFrame(e, frame, packet)
+          onFrame?.(neighbour, 'received', frame)
+        },
+        onSend: (frame) => {
+          journal?.sync()
+          this.sent.frames++
+          this.sent.bytes += HEADER_BYTES + frame.body.length
+          onFrame?.(neighbour, 'sent', frame)
+        },
+        onChange: () => this.#notice(this.#watches[e]),
+      })
+      if (restored) channel.restore(restored[e].run, restored[e].frames)
+      return channel
+    })
+    this.#watches = this.channels.map((channel) => ({
+      channel,
+      awaySince: performance.now(),
+      patience: timeout,
+    }))
+  }
+
+  /** Runs an epoch's work. If it fails, or any link does, every neighbour is told; none is told why. */
+  async during<T>(epoch: number, patience: number, work: () => Promise<T>): Promise<T> {
+    if (this.#stopped) throw this.#stopped
+    const failed = Promise.withResolvers<never>()
+    for (const channel of this.channels) channel.begin(epoch)
+    this.#giveUp = failed.reject
+    for (const watch of this.#watches) this.#notice(Object.assign(watch, { patience }))
+    try {
+      return await Promise.race([work(), failed.promise])
+    } catch (error) {
+      if (!this.#stopped) for (const channel of this.channels) channel.abort(error as Error)
+      throw this.#stopped ?? error
+    } finally {
+      this.#giveUp = undefined
+      for (const { timer } of this.#watches) clearTimeout(timer)
+    }
+  }
+
+  /** Waits until the condition holds, or for so many seconds. */
+  async until(condition: () => boolean, seconds: number): Promise<boolean> {
+    const deadline = performance.now() + 1000 * seconds
+    while (!this.#stopped && !condition()) {
+      const left = deadline - performance.now()
+      if (left <= 0) return false
+      const timer = setTimeout(() => this.#wake(), Math.min(left, MAX_TIMER_MS))
+      await this.#changed.promise
+      clearTimeout(timer)
+    }
+    if (this.#stopped) throw this.#stopped
+    return true
+  }
+
+  /** Waits until every neighbour is connected. */
+  async meet(): Promise<void> {
+    const away = (): Channel | undefined => this.channels.find(({ connected }) => !connected)
+    if (!(await this.until(() => !away(), this.#init.timeout)))
+      throw awayError(away() as Channel, this.#init.timeout)
+  }
+
+  /** Gives neighbours that are just now connecting a moment to hear that the run has failed. */
+  async spreadFailure(): Promise<void> {
+    await this.until(
+      () => this.channels.every(({ connected }) => connected),
+      Math.min(BAD_NEWS_SECONDS, this.#init.timeout),
+    )
+  }
+
+  /**
+   * Waits until no neighbour needs this peer. 'done' says that the sender has all that it needs, and 'bye'
+   * that it has the receiver's 'done'. The last word can always be lost, so it is not waited for long.
+   */
+  async part(step: Step): Promise<void> {
+    const { timeout, journal } = this.#init
+    this.#giveUp = () => {} // One neighbour's absence no longer matters to the others.
+    const partings = this.#watches.map(async (watch) => {
+      const mayHaveLeft = watch.channel.connected || journal?.resumed
+      this.#notice(watch)
+      await new Wire(watch.channel, step).swap('done', EMPTY, 0)
+      if (mayHaveLeft) this.#notice(Object.assign(watch, { patience: Math.min(timeout, LINGER_SECONDS) }))
+      await new Wire(watch.channel, { ...step, round: step.round + 1 }).swap('bye', EMPTY, 0)
+    })
+    await Promise.allSettled(partings)
+    this.#giveUp = undefined
+    for (const { timer } of this.#watches) clearTimeout(timer)
+    if (this.#stopped) throw this.#stopped
+  }
+
+  /** Ends every wait, and tells nobody: to its neighbours the peer is merely away. */
+  stop(reason: Error): void {
+    this.#stopped ??= reason
+    this.#giveUp?.(reason)
+    for (const channel of this.channels) channel.fail(reason)
+    this.#wake()
+  }
+
+  #wake(): void {
+    this.#changed.resolve()
+    this.#changed = Promise.withResolvers()
+  }
+
+  #notice(watch: Watch): void {
+    const { channel, patience } = watch
+    const { connected, failure } = channel
+    if (connected !== (watch.awaySince === undefined)) {
+      watch.awaySince = connected ? undefined : performance.now()
+      this.#init.onLink?.(channel.neighbour, connected)
+    }
+    this.#wake()
+    clearTimeout(watch.timer)
+    const giveUp = this.#giveUp
+    if (!giveUp) return
+    // Frames that came before the failure go first: they may show its cause, such as other settings.
+    if (failure) setImmediate(giveUp, failure)
+    else if (watch.awaySince !== undefined) {
+      const left = watch.awaySince + 1000 * patience - performance.now()
+      watch.timer = setTimeout(
+        () => channel.fail(awayError(channel, patience)),
+        Math.min(Math.max(left, 0), MAX_TIMER_MS),
+      )
+    }
+  }
+}
+
+const awayError = ({ neighbour }: Channel, seconds: number): RunError =>
+  new RunError(`${neighbour} has been away for more than ${seconds} s`)

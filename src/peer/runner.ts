@@ -1,0 +1,162 @@
+import { asBuffer, sha256 } from '../crypto/bytes.js'
+import { deriveSeed, freshSeed } from '../crypto/random.js'
+import { type FixedView, fixPreferences, fixView } from '../maxsum/fixed.js'
+import type { Session } from '../maxsum/session.js'
+import type { Vector } from '../maxsum/vector.js'
+import { decodeKeys, encodeKeys } from '../network/dealing.js'
+import { Journal } from '../network/journal.js'
+import { InputError } from '../problem/errors.js'
+import type { Assignment, View } from '../problem/model.js'
+import { assignmentOf } from '../problem/view.js'
+import { Agent, type EdgeHost, type Snapshot } from '../protocol/agent.js'
+import { RunError } from '../protocol/errors.js'
+import type { DealtKeys } from '../protocol/keys.js'
+import type { Config } from './config.js'
+import { Links, type LinksInit } from './links.js'
+import type { Effort, EpochOptions, EpochResult, PeerResult } from './types.js'
+
+export interface RunnerInit
+  extends Pick<Config, 'session' | 'seed' | 'journal' | 'timeout'>,
+    Pick<LinksInit, 'onLink' | 'onFrame'> {
+  /** Asked again at each epoch; only its preferences may change. */
+  view(): View
+  host?: EdgeHost
+  /** Asks the coordinator, and hands the keys to `store` before it may leave. */
+  fetchKeys(store: (keys: DealtKeys) => void): Promise<DealtKeys>
+  onRound?(epoch: number, snapshot: Snapshot): void
+}
+
+const digest = (value: unknown): string =>
+  sha256(
+    JSON.stringify(value, (_, part) =>
+      ArrayBuffer.isView(part) ? sha256(asBuffer(part)).toString('hex') : part,
+    ),
+  ).toString('hex')
+
+function openJournal(path: string, session: Session, view: View, seed: unknown): Journal {
+  try {
+    return new Journal(
+      path,
+      digest([session, view.name, view.choices, view.edges]),
+      digest([view.preferences, seed]),
+    )
+  } catch (error) {
+    const { code } = error as NodeJS.ErrnoException
+    throw code ? new InputError(`cannot keep the journal here (${code})`, { file: path }) : error
+  }
+}
+
+/** One agent's life on its channels, whatever carries them: a single run, or epoch after epoch. */
+export class Runner {
+  readonly links: Links
+  readonly #init: RunnerInit
+  readonly #journal?: Journal
+  readonly #seed: Uint8Array
+  readonly #noise: string
+  readonly #view: FixedView
+  #agent?: Agent
+  /** The run has ended, well or badly, so there is nothing to resume. */
+  #over = false
+
+  constructor(init: RunnerInit) {
+    const { session, timeout, onLink, onFrame } = init
+    const [view, live] = [init.view(), session.every > 0]
+    this.#init = init
+    // Epochs are never resumed, so a live peer keeps only what the coordinator cannot be asked for again.
+    if (init.journal && (!live || session.keys === 'coordinator'))
+      this.#journal = openJournal(init.journal, session, view, init.seed)
+    const journal = live ? undefined : this.#journal
+    this.#seed = journal?.seed ?? freshSeed()
+    this.#noise = String(init.seed ?? asBuffer(deriveSeed(this.#seed, 'noise')).toString('hex'))
+    this.#view = fixView(view, session, this.#noise)
+    const neighbours = view.edges.map(({ neighbour }) => neighbour)
+    this.links = new Links({ neighbours, seed: this.#seed, live, timeout, journal, onLink, onFrame })
+  }
+
+  async solve(onDecided?: (result: PeerResult) => void): Promise<PeerResult> {
+    const effort = this.#measure()
+    let assignment: Assignment
+    try {
+      assignment = await this.links.during(1, this.#init.timeout, () => this.#run(1, this.#journal))
+    } catch (error) {
+      await this.links.spreadFailure()
+      this.#over = true
+      throw error
+    }
+    const result = { assignment, ...effort() }
+    onDecided?.(result)
+    await this.links.part({ epoch: 1, round: this.#init.session.rounds + 2 })
+    this.#over = true
+    return result
+  }
+
+  /**
+   * There is no common clock. An epoch begins one period after the last began, or as soon as a neighbour
+   * begins a later one; so the network keeps the fastest peer's time, and one that was away catches up.
+   */
+  async *epochs({ before }: EpochOptions = {}): AsyncGenerator<EpochResult, void> {
+    const { links } = this
+    const { session, timeout } = this.#init
+    const latest = (of: 'missed' | 'theirEpoch'): number =>
+      Math.max(0, ...links.channels.map((channel) => channel[of]))
+    await this.#ready()
+    await links.meet()
+    let epoch = latest('missed')
+    let due = performance.now() + (epoch > 0 ? 1000 * session.every : 0)
+    for (;;) {
+      await links.until(() => latest('theirEpoch') > epoch, (due - performance.now()) / 1000)
+      epoch = Math.max(epoch + 1, latest('theirEpoch'))
+      await before?.(epoch)
+      due = performance.now() + 1000 * session.every
+      const effort = this.#measure()
+      const outcome = await links
+        .during(epoch, Math.min(timeout, session.every), () => this.#run(epoch))
+        .then(
+          (assignment) => ({ assignment }),
+          (error: Error) => {
+            if (!(error instanceof RunError)) throw error
+            return { error: error.message }
+          },
+        )
+      yield { epoch, ...outcome, ...effort() }
+    }
+  }
+
+  close(): void {
+    if (this.#over) this.#journal?.remove()
+    else this.#journal?.close()
+  }
+
+  async #ready(): Promise<Agent> {
+    const { session, host, fetchKeys } = this.#init
+    const [view, stored] = [this.#view, this.#journal?.keys]
+    if (this.#agent) return this.#agent
+    let keys = stored && decodeKeys(stored, view.edges.length, session.keyBits)
+    if (session.keys === 'coordinator')
+      keys ??= await fetchKeys((keys) => this.#journal?.saveKeys(encodeKeys(keys, session.keyBits)))
+    this.#agent = new Agent({ view, session, seed: this.#seed, links: this.links.channels, keys, host })
+    return this.#agent
+  }
+
+  async #run(epoch: number, journal?: Journal): Promise<Assignment> {
+    const view = this.#init.view()
+    const preferences: Vector = fixPreferences(view, this.#init.session, this.#noise)
+    const choice = await (await this.#ready()).run(epoch, preferences, {
+      from: journal?.snapshot,
+      onRound: (snapshot) => {
+        journal?.saveSnapshot(snapshot)
+        this.#init.onRound?.(epoch, snapshot)
+      },
+    })
+    return view.auxiliary ? {} : assignmentOf(view, choice)
+  }
+
+  #measure(): () => Effort {
+    const [began, { frames, bytes }, { sent }] = [performance.now(), { ...this.links.sent }, this.links]
+    return () => ({
+      frames: sent.frames - frames,
+      bytes: sent.bytes - bytes,
+      seconds: (performance.now() - began) / 1000,
+    })
+  }
+}

@@ -1,0 +1,85 @@
+import type { AbortOptions, PeerId, TypedEventTarget } from '@libp2p/interface'
+import type { Multiaddr } from '@multiformats/multiaddr'
+import type { Session } from '../maxsum/session.js'
+import type { Assignment, Problem } from '../problem/model.js'
+
+/** Where to find a neighbour or the coordinator. */
+export interface ContactInit {
+  id: PeerId | string
+  /** `host:port` or multiaddrs. With none, libp2p's address book is tried, or the other end must call. */
+  addresses?: (Multiaddr | string)[]
+}
+
+export interface PeerInit {
+  /** This agent's variables and preferences, and the constraints that it shares. */
+  problem: Problem
+  /** Which agent of the problem this is. */
+  name: string
+  /** By agent name. */
+  neighbours: Record<string, ContactInit>
+  /** Every peer must hold the same. */
+  session?: Partial<Session>
+  /** Needed where the session's `keys` is `coordinator`. */
+  coordinator?: ContactInit
+  /** Makes the tie-breaking noise repeatable. It seeds no key, share or mask. */
+  seed?: number | string
+  /** Seconds that a neighbour may stay away. The default is 600. */
+  timeout?: number
+  /** A file that lets the peer resume after a crash. */
+  journal?: string
+  /** Worker threads for cryptography; 0 for none. The default is one per core, and at most one per neighbour. */
+  threads?: number
+}
+
+/**
+ * New costs for some of an agent's own variables, in the problem's sign: a list in the domain's order, or a
+ * map from value to cost in which the rest cost 0. `Infinity` or `'inf'` forbids a value.
+ */
+export type Preferences = Record<string, (number | 'inf')[] | Record<string, number | 'inf'>>
+
+/** What one run or epoch took. */
+export interface Effort {
+  /** Frames and bytes that this peer sent. */
+  frames: number
+  bytes: number
+  seconds: number
+}
+
+export interface PeerResult extends Effort {
+  /** This agent's own variables only. */
+  assignment: Assignment
+}
+
+/** An epoch has either an `assignment` or an `error`. */
+export interface EpochResult extends Effort {
+  epoch: number
+  assignment?: Assignment
+  error?: string
+}
+
+export interface PeerEventDetails {
+  /** A round is over. Round 0 is set-up. */
+  round: { epoch: number; round: number }
+  link: { neighbour: string; connected: boolean }
+  /** A neighbour, or the coordinator, cannot be reached yet. */
+  waiting: { neighbour: string; cause: string }
+  /** The answer of a single run. The peer then stays on until no neighbour needs it. */
+  decided: PeerResult
+}
+
+export type PeerEvents = { [Type in keyof PeerEventDetails]: CustomEvent<PeerEventDetails[Type]> }
+
+export interface EpochOptions extends AbortOptions {
+  /** Awaited as each epoch begins: the time to call `setPreferences`. */
+  before?(epoch: number): void | Promise<void>
+}
+
+/** One agent on the network. It runs once: call either `solve` or `epochs`. */
+export interface Peer extends TypedEventTarget<PeerEvents> {
+  /** Solves with the neighbours, and resolves when none of them needs this peer any more. */
+  solve(options?: AbortOptions): Promise<PeerResult>
+  /** Solves again each period (the session's `every`), until the loop is left or the signal fires. */
+  epochs(options?: EpochOptions): AsyncGenerator<EpochResult, void>
+  /** From the next epoch on. A bad update throws an `InputError` and changes nothing. */
+  setPreferences(preferences: Preferences): void
+}

@@ -1,0 +1,48 @@
+import type { EpochResult } from '../peer/types.js'
+import type { SwarmEpoch } from './types.js'
+
+/** Puts the peers' reports of each epoch together. */
+export class EpochCollector {
+  readonly #reports = new Map<number, Map<string, EpochResult>>()
+  /** The last epoch that each agent reported. A stopped or restarted agent is not waited for until it reports. */
+  readonly #reached: Map<string, number>
+  #closed = 0
+
+  constructor(readonly agents: string[]) {
+    this.#reached = new Map(agents.map((agent) => [agent, 0]))
+  }
+
+  add(agent: string, result: EpochResult): void {
+    this.#reached.set(agent, result.epoch)
+    if (result.epoch <= this.#closed) return
+    this.#reports.set(result.epoch, (this.#reports.get(result.epoch) ?? new Map()).set(agent, result))
+  }
+
+  /** An agent has begun an epoch, so that epoch waits for it. */
+  expect(agent: string, epoch: number): void {
+    this.#reached.set(agent, epoch - 1)
+  }
+
+  excuse(agent: string): void {
+    this.#reached.delete(agent)
+  }
+
+  /** The earliest epoch, once every running agent is past it. */
+  take(): SwarmEpoch | undefined {
+    const epoch = Math.min(...this.#reports.keys())
+    const reports = this.#reports.get(epoch)
+    if (!reports || [...this.#reached.values()].some((reached) => reached < epoch)) return undefined
+    this.#reports.delete(epoch)
+    this.#closed = epoch
+    const all = [...reports.values()]
+    const failed = this.agents.filter((agent) => !reports.get(agent)?.assignment)
+    return {
+      epoch,
+      assignment: Object.fromEntries(all.flatMap(({ assignment }) => Object.entries(assignment ?? {}))),
+      errors: Object.fromEntries(failed.map((agent) => [agent, reports.get(agent)?.error ?? 'it was away'])),
+      frames: all.reduce((sum, { frames }) => sum + frames, 0),
+      bytes: all.reduce((sum, { bytes }) => sum + bytes, 0),
+      seconds: Math.max(...all.map(({ seconds }) => seconds)),
+    }
+  }
+}

@@ -1,0 +1,133 @@
+import type { Libp2p } from '@libp2p/interface'
+import type { Socket } from '../network/channel.js'
+import { createNode } from '../network/node.js'
+import { configure } from '../peer/config.js'
+import { type Hooks, NetworkPeer } from '../peer/peer.js'
+import { createIdentity, type Identity } from '../peer/secrets.js'
+import type { PeerInit, Preferences } from '../peer/types.js'
+import { seeded } from '../problem/seeded.js'
+import type { DealtKeys } from '../protocol/keys.js'
+import { faulty } from './faults.js'
+import type { SwarmEventDetails, SwarmOptions } from './types.js'
+
+/** What a shard may ask of the harness. None of it is a message between agents. */
+export interface Harness {
+  deal(agent: string, neighbours: string[]): Promise<DealtKeys>
+  preferences(agent: string, epoch: number): Promise<Preferences | undefined>
+  report<Type extends keyof SwarmEventDetails>(
+    type: Type,
+    agent: string,
+    detail: SwarmEventDetails[Type],
+  ): unknown
+}
+
+export interface Address {
+  id: string
+  address: string
+}
+
+interface Member extends Identity {
+  address: string
+  node: Libp2p
+  /** Its neighbours' IDs, once it has been told them. */
+  known: Set<string>
+  /** Neighbours that it cannot reach. */
+  cut: Set<string>
+  sockets: Map<string, Socket>
+  peer?: NetworkPeer
+}
+
+/** The libp2p nodes of one thread of a swarm. */
+export class Shard {
+  readonly #members = new Map<string, Member>()
+
+  constructor(readonly harness: Harness) {}
+
+  /** Starts an agent's node, on its old identity and port if it had one. */
+  async listen(agent: string, callers: number): Promise<Address> {
+    const old = this.#members.get(agent)
+    const { privateKey, id } = old ?? (await createIdentity())
+    const known = old?.known ?? new Set<string>()
+    const listen = [old?.address ?? '/ip4/127.0.0.1/tcp/0']
+    const node = await createNode({
+      privateKey,
+      listen,
+      admits: (peer) => known.has(peer.toString()),
+      callers,
+      crowded: true,
+    })
+    const address = node.getMultiaddrs()[0].decapsulate(`/p2p/${id}`).toString()
+    this.#members.set(agent, {
+      privateKey,
+      id,
+      address,
+      node,
+      known,
+      cut: old?.cut ?? new Set(),
+      sockets: new Map(),
+    })
+    return { id, address }
+  }
+
+  admit(agent: string, ids: string[]): void {
+    for (const id of ids) this.#member(agent).known.add(id)
+  }
+
+  /** Runs an agent until it is done, fails or is stopped. Results go to the harness as events. */
+  async run(init: PeerInit, { faults, record }: Pick<SwarmOptions, 'faults' | 'record'>): Promise<void> {
+    const { harness } = this
+    const { name: agent } = init
+    const member = this.#member(agent)
+    const config = configure({ ...init, threads: 0 })
+    const random = seeded(`faults ${init.seed}`)
+    const hooks: Hooks = {
+      crowded: true,
+      deal: () =>
+        harness.deal(
+          agent,
+          config.view.edges.map(({ neighbour }) => neighbour),
+        ),
+      wrap(socket, neighbour) {
+        member.sockets.set(neighbour, socket)
+        const isCut = (): boolean => member.cut.has(neighbour)
+        return faults || isCut() ? faulty(socket, faults ?? {}, random, isCut) : socket
+      },
+      onFrame(neighbour, direction, { epoch, round, kind, body }) {
+        if (record?.frames) harness.report('frame', agent, { neighbour, direction, epoch, round, kind, body })
+      },
+      onRound(epoch, snapshot) {
+        if (record?.shares) harness.report('shares', agent, { epoch, ...snapshot })
+      },
+    }
+    const peer = new NetworkPeer(config, async () => ({ host: member.node }), hooks)
+    member.peer = peer
+    for (const type of ['round', 'link', 'waiting', 'decided'] as const) {
+      peer.addEventListener(type, ({ detail }) => harness.report(type, agent, detail))
+    }
+    const before = async (epoch: number): Promise<void> =>
+      peer.setPreferences((await harness.preferences(agent, epoch)) ?? {})
+    try {
+      if (config.session.every === 0) await peer.solve()
+      else for await (const result of peer.epochs({ before })) harness.report('epoch', agent, result)
+    } catch (error) {
+      if ((error as Error).name !== 'AbortError') throw error
+    }
+  }
+
+  setCut(agent: string, neighbour: string, cut: boolean): void {
+    const member = this.#member(agent)
+    if (!cut) return void member.cut.delete(neighbour)
+    member.cut.add(neighbour)
+    member.sockets.get(neighbour)?.close()
+  }
+
+  async stop(agents: string[] = [...this.#members.keys()]): Promise<void> {
+    const members = agents.map((agent) => this.#member(agent))
+    await Promise.all(members.map(({ peer }) => peer?.stop()))
+    await Promise.all(members.map(({ node }) => node.stop()))
+  }
+
+  #member(agent: string): Member {
+    return this.#members.get(agent) as Member
+  }
+}

@@ -1,0 +1,106 @@
+import { existsSync } from 'node:fs'
+import { join } from 'node:path'
+import { stringify } from 'yaml'
+import { withHeadroom } from '../maxsum/bounds.js'
+import { keyOf, PEER_FILE, PEER_FILE_VERSION } from '../peer/file.js'
+import {
+  ensureIdentity,
+  IDENTITY_FILE,
+  NETWORK_KEY_FILE,
+  newNetworkKey,
+  writePrivate,
+} from '../peer/secrets.js'
+import { InputError } from '../problem/errors.js'
+import type { Problem } from '../problem/model.js'
+import { slicesOf } from '../problem/slice.js'
+import type { Source } from '../problem/source.js'
+import { toYaml } from '../problem/write.js'
+import { protocolOf } from '../protocol/protocols.js'
+import { assignPosts, type Post } from './hosts.js'
+import type { Plan } from './plan.js'
+
+const MAX_FOLDER_BYTES = 200
+
+export interface SplitOptions {
+  out: string
+  basePort: number
+  hosts?: Source
+  networkKey?: boolean
+  /** Replace peer files and network keys that exist. Identities are kept even so. */
+  force?: boolean
+}
+
+export interface Folder extends Post {
+  name: string
+  path: string
+  role: 'agent' | 'constraint' | 'coordinator'
+}
+
+/** A name as one harmless path segment, distinct from the others on any file system. */
+function folderName(name: string, taken: Set<string>): string {
+  const escaped = (text: string): string =>
+    Buffer.from(text).toString('hex').replace(/../g, '%$&').toUpperCase()
+  const characters = [...name.replace(/^[.-]|\.$|[^\p{L}\p{M}\p{N}_. -]|^ | $/gu, escaped)]
+  while (Buffer.byteLength(characters.join('')) > MAX_FOLDER_BYTES)
+    characters.length = Math.floor(characters.length * 0.9)
+  for (let copy = 1; ; copy++) {
+    const folder = `${characters.join('') || '_'}${copy > 1 ? `~${copy}` : ''}`
+    const key = folder.normalize().toLowerCase()
+    if (taken.has(key)) continue
+    taken.add(key)
+    return folder
+  }
+}
+
+/** Writes a folder for each peer, with its own slice of the problem and nothing about any non-neighbour. */
+export async function split(
+  { views, lowered, session, seedOf }: Plan,
+  options: SplitOptions,
+): Promise<Folder[]> {
+  protocolOf(session)
+  const roles = new Map(
+    views.map(({ name, auxiliary }): [string, Folder['role']] => [name, auxiliary ? 'constraint' : 'agent']),
+  )
+  let coordinator = 'coordinator'
+  while (roles.has(coordinator)) coordinator += '_'
+  if (session.keys === 'coordinator') roles.set(coordinator, 'coordinator')
+
+  const posts = assignPosts([...roles.keys()], options.basePort, options.hosts)
+  const taken = new Set<string>()
+  const folders = [...roles].map(([name, role]) => ({
+    name,
+    role,
+    path: join(options.out, folderName(name, taken)),
+    ...(posts.get(name) as Post),
+  }))
+  const used = folders
+    .flatMap(({ path }) => [join(path, PEER_FILE), join(path, NETWORK_KEY_FILE)])
+    .find((file) => existsSync(file))
+  if (used && !options.force)
+    throw new InputError('it exists: choose another --out, or replace it with --force', { file: used })
+
+  const contacts = new Map<string, { id: string; address: string }>()
+  const networkKey = options.networkKey && newNetworkKey()
+  for (const { name, path, address } of folders) {
+    contacts.set(name, { id: (await ensureIdentity(join(path, IDENTITY_FILE))).id, address })
+    if (networkKey) await writePrivate(join(path, NETWORK_KEY_FILE), networkKey, options.force)
+  }
+
+  const slices = slicesOf(lowered)
+  const settings = Object.entries(withHeadroom(session)).filter(([setting]) => setting !== 'every')
+  for (const [i, { name, edges }] of views.entries()) {
+    const head = {
+      version: PEER_FILE_VERSION,
+      peer: name,
+      listen: folders[i].listen,
+      network_key: networkKey ? NETWORK_KEY_FILE : undefined,
+      seed: seedOf(name),
+      session: Object.fromEntries(settings.map(([setting, value]) => [keyOf(setting), value])),
+      coordinator: contacts.get(coordinator),
+      neighbours: Object.fromEntries(edges.map(({ neighbour }) => [neighbour, contacts.get(neighbour)])),
+    }
+    const text = `${stringify(head, { version: '1.1', lineWidth: 0 })}\n${toYaml(slices.get(name) as Problem, { bare: true })}`
+    await writePrivate(join(folders[i].path, PEER_FILE), text, options.force)
+  }
+  return folders
+}

@@ -1,0 +1,239 @@
+import '../polyfill.js'
+import { availableParallelism } from 'node:os'
+import { join } from 'node:path'
+import { type AbortOptions, TypedEventEmitter } from '@libp2p/interface'
+import { createCoordinator } from '../network/dealing.js'
+import type { Proxied } from '../peer/rpc.js'
+import type { Thread } from '../peer/thread.js'
+import type { PeerResult } from '../peer/types.js'
+import { InputError } from '../problem/errors.js'
+import type { Problem } from '../problem/model.js'
+import { slicesOf } from '../problem/slice.js'
+import { EpochCollector } from './epoch-collector.js'
+import { type Plan, planFor, resultOf } from './plan.js'
+import type { Address, Harness, Shard } from './shard.js'
+import { balance, startShards } from './threads.js'
+import type { Result, SwarmEpoch, SwarmEvents, SwarmOptions } from './types.js'
+
+/** Every agent of a problem as a libp2p node on loopback TCP. It runs once: call either `solve` or `epochs`. */
+export interface Swarm
+  extends Pick<TypedEventEmitter<SwarmEvents>, 'addEventListener' | 'removeEventListener'> {
+  solve(options?: AbortOptions): Promise<Result>
+  /** Needs the session's `every`. Runs until the loop is left or the signal fires. */
+  epochs(options?: AbortOptions): AsyncGenerator<SwarmEpoch, void>
+  /** Takes a running peer and its node down, with no word to its neighbours. */
+  stopPeer(agent: string): Promise<void>
+  /** Starts a stopped peer again, with its old identity and address and none of its memory. */
+  startPeer(agent: string): Promise<void>
+  /** Breaks the link between two neighbours until `heal`. */
+  cut(a: string, b: string): Promise<void>
+  heal(a: string, b: string): Promise<void>
+}
+
+export const createSwarm = (problem: Problem, options: SwarmOptions = {}): Swarm =>
+  new LocalSwarm(planFor(problem, options), options)
+
+/** It hands each agent its own slice of the problem and collects the results. It carries no protocol message. */
+export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm {
+  readonly #plan: Plan
+  readonly #options: SwarmOptions
+  readonly #slices: Map<string, Problem>
+  readonly #neighbours: Map<string, string[]>
+  readonly #epochs: EpochCollector
+  readonly #addresses = new Map<string, Address>()
+  readonly #decided = new Map<string, PeerResult>()
+  readonly #stopped = new Set<string>()
+  #threads: Thread<Shard>[] = []
+  #placement = new Map<string, number>()
+  #started?: Promise<void>
+  #failure?: unknown
+  #changed = Promise.withResolvers<void>()
+
+  constructor(plan: Plan, options: SwarmOptions) {
+    super()
+    this.#plan = plan
+    this.#options = options
+    this.#slices = slicesOf(plan.lowered)
+    this.#neighbours = new Map(
+      plan.views.map(({ name, edges }) => [name, edges.map(({ neighbour }) => neighbour)]),
+    )
+    this.#epochs = new EpochCollector([...this.#neighbours.keys()])
+  }
+
+  async solve({ signal }: AbortOptions = {}): Promise<Result> {
+    if (this.#plan.session.every > 0)
+      throw new InputError('the session has a period (every), so call epochs()')
+    const began = performance.now()
+    const close = this.#open(signal)
+    try {
+      const results = await this.#next(() =>
+        this.#decided.size === this.#neighbours.size ? [...this.#decided.values()] : undefined,
+      )
+      const total = (of: 'frames' | 'bytes'): number => results.reduce((sum, result) => sum + result[of], 0)
+      const effort = {
+        frames: total('frames'),
+        bytes: total('bytes'),
+        seconds: (performance.now() - began) / 1000,
+      }
+      return resultOf(
+        this.#plan,
+        results.map(({ assignment }) => assignment),
+        effort,
+      )
+    } finally {
+      await close()
+    }
+  }
+
+  async *epochs({ signal }: AbortOptions = {}): AsyncGenerator<SwarmEpoch, void> {
+    if (this.#plan.session.every === 0) throw new InputError("epochs need a period: set the session's every")
+    const close = this.#open(signal)
+    try {
+      for (;;) yield await this.#next(() => this.#epochs.take())
+    } finally {
+      await close()
+    }
+  }
+
+  async stopPeer(agent: string): Promise<void> {
+    const shard = await this.#running(agent)
+    if (this.#stopped.has(agent)) return
+    this.#stopped.add(agent)
+    await shard.stop([agent])
+    this.#epochs.excuse(agent)
+    this.#wake()
+  }
+
+  async startPeer(agent: string): Promise<void> {
+    await this.#running(agent)
+    if (!this.#stopped.delete(agent)) return
+    await this.#listen(agent)
+    this.#run(agent)
+  }
+
+  async cut(a: string, b: string): Promise<void> {
+    await (await this.#running(a)).setCut(a, b, true)
+    await (await this.#running(b)).setCut(b, a, true)
+  }
+
+  async heal(a: string, b: string): Promise<void> {
+    await (await this.#running(a)).setCut(a, b, false)
+    await (await this.#running(b)).setCut(b, a, false)
+  }
+
+  /** Starts every node, and returns the way to stop them all. */
+  #open(signal?: AbortSignal): () => Promise<void> {
+    if (this.#started) throw new InputError('a swarm runs only once')
+    signal?.throwIfAborted()
+    const abort = (): void => this.#fail(signal?.reason)
+    signal?.addEventListener('abort', abort)
+    this.#started = this.#start().catch((error) => this.#fail(error))
+    return async () => {
+      signal?.removeEventListener('abort', abort)
+      this.#fail(new InputError('the swarm has stopped'))
+      if (this.#options.threads === 0) await this.#started
+      await Promise.all(this.#threads.map((thread) => thread.stop()))
+    }
+  }
+
+  async #start(): Promise<void> {
+    const { views, session } = this.#plan
+    const coordinator = createCoordinator(session.keyBits)
+    const harness: Harness = {
+      deal: (agent, neighbours) => coordinator.deal(agent, neighbours),
+      preferences: async (agent, epoch) => {
+        if (!this.#stopped.has(agent)) this.#epochs.expect(agent, epoch)
+        return this.#options.preferences?.(agent, epoch)
+      },
+      report: (type, agent, detail) => void this.safeDispatchEvent(type, { detail: { ...detail, agent } }),
+    }
+    this.addEventListener('decided', ({ detail }) => this.#decided.set(detail.agent, detail))
+    this.addEventListener('epoch', ({ detail }) => this.#epochs.add(detail.agent, detail))
+    for (const type of ['decided', 'epoch'] as const) this.addEventListener(type, () => this.#wake())
+
+    this.#threads = await startShards(
+      Math.min(this.#options.threads ?? availableParallelism(), views.length),
+      harness,
+    )
+    this.#placement = balance(views, this.#threads.length)
+    const agents = [...this.#neighbours.keys()]
+    await Promise.all(agents.map((agent) => this.#listen(agent)))
+    await Promise.all(
+      agents.map((agent) =>
+        this.#shard(agent).admit(
+          agent,
+          this.#around(agent).map(([, { id }]) => id),
+        ),
+      ),
+    )
+    if (this.#failure === undefined) for (const agent of agents) this.#run(agent)
+  }
+
+  async #listen(agent: string): Promise<void> {
+    this.#addresses.set(
+      agent,
+      await this.#shard(agent).listen(agent, this.#neighbours.get(agent)?.length ?? 0),
+    )
+  }
+
+  #run(agent: string): void {
+    const { session, seedOf, views } = this.#plan
+    const { faults, record, journals, timeout = Infinity } = this.#options
+    const self = this.#addresses.get(agent)?.id ?? ''
+    // Only the lower ID of each pair gets an address: on a busy machine the other would grow impatient and dial too.
+    const contacts = this.#around(agent).map(([name, { id, address }]) => [
+      name,
+      { id, addresses: self < id ? [address] : [] },
+    ])
+    const journal = journals && join(journals, `${views.findIndex(({ name }) => name === agent)}.journal`)
+    const problem = this.#slices.get(agent) as Problem
+    const init = {
+      name: agent,
+      problem,
+      session,
+      neighbours: Object.fromEntries(contacts),
+      seed: seedOf(agent),
+      journal,
+      timeout,
+    }
+    this.#shard(agent)
+      .run(init, { faults, record })
+      .catch((error) => this.#fail(error))
+  }
+
+  #around(agent: string): [string, Address][] {
+    return (this.#neighbours.get(agent) ?? []).map((name) => [name, this.#addresses.get(name) as Address])
+  }
+
+  #shard(agent: string): Proxied<Shard> {
+    const thread = this.#placement.get(agent)
+    if (thread === undefined) throw new InputError(`the swarm is running no agent named '${agent}'`)
+    return this.#threads[thread].other
+  }
+
+  async #running(agent: string): Promise<Proxied<Shard>> {
+    await this.#started
+    if (this.#failure !== undefined) throw this.#failure
+    return this.#shard(agent)
+  }
+
+  /** Waits until `take` has something, or the swarm fails. */
+  async #next<T>(take: () => T | undefined): Promise<T> {
+    for (;;) {
+      if (this.#failure !== undefined) throw this.#failure
+      const value = take()
+      if (value !== undefined) return value
+      await this.#changed.promise
+    }
+  }
+
+  #fail(error: unknown): void {
+    this.#failure ??= error
+    this.#wake()
+  }
+
+  #wake(): void {
+    this.#changed.resolve()
+    this.#changed = Promise.withResolvers()
+  }
+}

@@ -1,0 +1,73 @@
+import type { SessionOptions } from '../maxsum/bounds.js'
+import type { Session } from '../maxsum/session.js'
+import type { EpochResult, PeerEventDetails, Preferences } from '../peer/types.js'
+import type { Assignment } from '../problem/model.js'
+import type { Snapshot } from '../protocol/agent.js'
+import type { Frame } from '../protocol/link.js'
+import type { LinkFaults } from './faults.js'
+
+export interface ProblemOptions extends SessionOptions {
+  /** Makes the tie-breaking noise repeatable. It seeds no key, share or mask. */
+  seed?: number | string
+  /** One peer per variable, even where an agent owns several. That agent then sees both ends of some links. */
+  peerPerVariable?: boolean
+}
+
+export interface SwarmOptions extends ProblemOptions {
+  /** Settings in place of those that follow from the problem: the period, and bounds for later preferences. */
+  session?: Partial<Session>
+  /** Worker threads; 0 runs every node in this thread. The default is one per core. */
+  threads?: number
+  /** Drawn from `seed`. */
+  faults?: LinkFaults
+  /** A folder for journals, without which a stopped peer cannot resume a single run. */
+  journals?: string
+  /** Seconds that a neighbour may stay away. */
+  timeout?: number
+  /** Asked as an agent begins an epoch, which waits for the answer. */
+  preferences?(agent: string, epoch: number): Preferences | undefined | Promise<Preferences | undefined>
+  /** Report every frame, and every agent's shares after each round. Together they give all secrets away. */
+  record?: { frames?: boolean; shares?: boolean }
+}
+
+export interface SwarmEventDetails extends PeerEventDetails {
+  epoch: EpochResult
+  frame: Frame & { neighbour: string; direction: 'sent' | 'received' }
+  shares: Snapshot & { epoch: number }
+}
+
+/** Each peer's events, with its name. */
+export type SwarmEvents = {
+  [Type in keyof SwarmEventDetails]: CustomEvent<SwarmEventDetails[Type] & { agent: string }>
+}
+
+/** A solved problem. The keys are pyDCOP's, with `broken` added. */
+export interface Result {
+  status: 'FINISHED'
+  assignment: Assignment
+  /** Without the noise, and without broken hard constraints. */
+  cost: number
+  /** How many hard constraints are broken, and their names. */
+  violation: number
+  broken: string[]
+  /** Rounds. */
+  cycle: number
+  /** Frames, and their bytes. */
+  msg_count: number
+  msg_size: number
+  /** Seconds. */
+  time: number
+}
+
+/** One epoch across the swarm. */
+export interface SwarmEpoch {
+  epoch: number
+  /** The variables of the agents that finished. */
+  assignment: Assignment
+  /** Why each of the others did not. */
+  errors: Record<string, string>
+  frames: number
+  bytes: number
+  /** The slowest agent's. */
+  seconds: number
+}

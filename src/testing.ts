@@ -1,0 +1,8 @@
+/**
+ * Many real peers on one machine, with link faults, for tests.
+ *
+ * @packageDocumentation
+ */
+export type { LinkFaults } from './swarm/faults.js'
+export { createSwarm, type Swarm } from './swarm/swarm.js'
+export type { SwarmEpoch, SwarmEvents, SwarmOptions } from './swarm/types.js'
