@@ -1,6 +1,15 @@
+import { InputError } from '../problem/errors.js'
 import type { View } from '../problem/model.js'
 import { finiteRange } from './fixed.js'
-import { checkSession, DEFAULT_SESSION, MAX_RING_WIDTH, ringWidth, type Session } from './session.js'
+import {
+  checkSession,
+  DEFAULT_SESSION,
+  MAX_RING_WIDTH,
+  ringWidth,
+  SETTINGS,
+  type Session,
+  SMALLER_COSTS,
+} from './session.js'
 
 /** The settings that a user picks; the others follow from the problem. */
 export type SessionOptions = Partial<
@@ -36,6 +45,9 @@ export function sessionFor(views: View[], options: SessionOptions = {}): Session
   ])
   const spreads = tables.map((table) => finiteRange(table).spread)
   const maxCost = roundUp(spreads.reduce((a, b) => Math.max(a, b), 0) || 1)
+  if (maxCost > SETTINGS.maxCost.max) {
+    throw new InputError(`costs that lie up to ${maxCost} apart do not fit in a share: ${SMALLER_COSTS}`)
+  }
   const most = Math.min(
     MAX_PLACES,
     Math.max(NOISE_DIGITS, SIGNIFICANT_DIGITS - Math.round(Math.log10(maxCost))),

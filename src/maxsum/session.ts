@@ -56,6 +56,8 @@ export const DEFAULT_SESSION: Session = {
 }
 
 export const MAX_RING_WIDTH = 64
+export const SMALLER_COSTS =
+  'scale the costs down, and mark forbidden choices with .inf instead of a huge cost'
 
 /** Why `value` will not do for a setting, or nothing if it will. */
 export function settingFault(setting: Setting, value: unknown): string | undefined {
@@ -82,7 +84,7 @@ export function checkSession(session: Session): Session {
     throw new InputError(
       `costs up to ${Math.max(session.maxCost, session.penalty)} to ${session.precision} decimal places over ` +
         `${session.rounds} rounds need ${ringWidth(session)}-bit shares, and the most is ${MAX_RING_WIDTH}: ` +
-        'scale the costs down, mark forbidden choices with .inf instead of a huge cost, or run fewer rounds',
+        `run fewer rounds, or ${SMALLER_COSTS}`,
     )
   }
   return session
