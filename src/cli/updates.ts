@@ -1,8 +1,9 @@
 /** Where a live peer's new preferences come from. A broken update is reported, and the last good one stays. */
 import { createInterface } from 'node:readline'
 import { isDeepStrictEqual } from 'node:util'
+import { at } from '../peer/at.js'
 import { configure } from '../peer/config.js'
-import { at, parsePeerFile } from '../peer/file.js'
+import { parsePeerFile } from '../peer/file.js'
 import type { NetworkPeer } from '../peer/peer.js'
 import { InputError } from '../problem/errors.js'
 import { readSource, type Source } from '../problem/source.js'

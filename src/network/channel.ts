@@ -38,10 +38,18 @@ export interface ChannelInit {
   /** Called with the neighbour's run, and with each frame, before anything depends on them. */
   onMeet?(run: string): void
   onReceive?(frame: Data, packet: Uint8Array): void
+  onAllow?(bytes: number): void
   /** Called before a frame leaves. */
   onSend?(frame: Frame): void
   /** Called when `connected`, `theirEpoch` or `failure` may have changed. */
   onChange(): void
+}
+
+/** What a journal keeps of a channel. */
+export interface Kept {
+  run: string
+  frames: Data[]
+  allowance: number
 }
 
 const ELSEWHERE = 'the run failed elsewhere in the network'
@@ -76,13 +84,12 @@ export class Channel implements Link {
     return this.#delivered !== undefined
   }
 
-  /** Takes back what a journal kept. */
-  restore(theirRun: string, frames: Data[]): void {
-    this.#theirRun = theirRun
+  /** The neighbour may be as far on as this peer's last life let it get, long before the agent has caught up. */
+  restore({ run, frames, allowance }: Kept): void {
+    this.#theirRun = run
+    this.#inbox.allowance = allowance
     for (const frame of frames) this.#inbox.add(frame)
-    if (this.#inbox.last.round === 0) return
-    this.#round = this.#inbox.last.round + 1
-    this.#inbox.allowance = Infinity // until the agent has set the edge up again
+    if (frames.length > 0) this.#round = this.#inbox.last.round + 1
   }
 
   begin(epoch: number): void {
@@ -117,6 +124,8 @@ export class Channel implements Link {
   }
 
   async receive(epoch: number): Promise<Frame> {
+    // Work on a failed epoch may outlast it, and must not wait here in the next one's place.
+    if (epoch < this.#epoch) throw new RunError(`epoch ${epoch} is over`)
     const frame = this.#inbox.take(epoch)
     if (frame) return frame
     if (this.failure) throw this.failure
@@ -126,6 +135,7 @@ export class Channel implements Link {
   }
 
   allow(bytes: number): void {
+    this.#init.onAllow?.(bytes)
     this.#inbox.allowance = bytes
   }
 

@@ -14,6 +14,8 @@ export interface Contact {
 }
 
 export const DIAL_TIMEOUT_MS = 10_000
+/** Node fires a longer timer at once. */
+export const MAX_TIMER_MS = 2 ** 31 - 1
 const FIRST_RETRY_MS = 50
 const LAST_RETRY_MS = 2000
 
@@ -30,7 +32,7 @@ export async function attempt<T>(
   signal.throwIfAborted()
   const controller = new AbortController()
   const abort = (): void => controller.abort()
-  const timer = setTimeout(abort, timeout)
+  const timer = setTimeout(abort, Math.min(timeout, MAX_TIMER_MS))
   signal.addEventListener('abort', abort)
   try {
     return await work(controller.signal)

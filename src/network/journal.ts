@@ -2,6 +2,7 @@ import { freshSeed } from '../crypto/random.js'
 import type { Vector } from '../maxsum/vector.js'
 import { InputError } from '../problem/errors.js'
 import type { Snapshot } from '../protocol/agent.js'
+import type { Kept } from './channel.js'
 import { type Data, decodePacket, NO_RUN } from './packets.js'
 import { RecordFile, type StoredRecord } from './record-file.js'
 
@@ -13,6 +14,7 @@ type Head =
   | { type: 'run'; terms: string } // body: the seed
   | { type: 'keys' } // body: the coordinator's answer
   | { type: 'met'; edge: number; run: string }
+  | { type: 'allowance'; edge: number; bytes: number }
   | { type: 'frame'; edge: number; round: number } // body: the packet
   | { type: 'preferences'; digest: string }
   | { type: 'snapshot'; round: number } // body: JSON, with shares as decimal strings
@@ -79,8 +81,9 @@ export class Journal {
   }
 
   /** What each edge had received. It is handed over once, and then forgotten. */
-  restore(edges: number): { run: string; frames: Data[] }[] {
-    const restored = Array.from({ length: edges }, () => ({ run: NO_RUN, frames: [] as Data[] }))
+  restore(edges: number): Kept[] {
+    const restored = Array.from({ length: edges }, (): Kept => ({ run: NO_RUN, frames: [], allowance: 0 }))
+    for (const { head } of this.#all('allowance')) restored[head.edge].allowance = head.bytes
     for (const { head } of this.#all('met')) restored[head.edge].run = head.run
     for (const { head, body } of this.#all('frame')) {
       if (head.round === 0 || head.round > (this.snapshot?.round ?? 0))
@@ -97,6 +100,10 @@ export class Journal {
 
   saveMeeting(edge: number, run: string): void {
     this.#file.append({ type: 'met', edge, run })
+  }
+
+  saveAllowance(edge: number, bytes: number): void {
+    this.#file.append({ type: 'allowance', edge, bytes })
   }
 
   saveFrame(edge: number, { round }: Data, packet: Uint8Array): void {

@@ -93,7 +93,7 @@ export function decodePacket(packet: Uint8Array): Packet {
   const [type, detail, body] = [TYPES[bytes[0]], bytes[1], bytes.subarray(HEADER_BYTES)]
   const at = { epoch: bytes.readUInt32BE(4), round: bytes.readUInt32BE(8), index: bytes.readUInt32BE(12) }
   if (bytes.readUInt16BE(2) === 0) {
-    if (type === 'data' && detail < KINDS.length && body.length <= MAX_BODY_BYTES) {
+    if (type === 'data' && at.epoch > 0 && detail < KINDS.length && body.length <= MAX_BODY_BYTES) {
       return { type, kind: KINDS[detail], body, ...at }
     }
     if (type === 'abort' && detail <= 1 && body.length === 0)

@@ -26,6 +26,7 @@ function readRecord(bytes: Buffer, offset: number): { end: number; sound: boolea
 /**
  * A private, append-only file: a title line, and then records. A record is a checksum, two 32-bit lengths,
  * a JSON head and a binary body. A crash can tear only the last record, which is then dropped.
+ * Once closed it ignores writes, since a stopped peer's last work may still report.
  */
 export class RecordFile<Head> {
   readonly path: string
@@ -57,11 +58,12 @@ export class RecordFile<Head> {
         fail(`it is damaged at byte ${this.#size}: remove it, and start the peers again`)
       if (!sound) break
       const head: Head = JSON.parse(bytes.toString('utf8', this.#size + PREFIX_BYTES, split))
-      records.push({ head, body: bytes.subarray(split, end) })
+      // A copy, or each record that goes to a worker thread would take the whole file along.
+      records.push({ head, body: new Uint8Array(bytes.subarray(split, end)) })
       this.#index.push({ head, offset: this.#size, length: end - this.#size })
       this.#size = end
     }
-    if (bytes.length > 0) this.#descriptor = fs.openSync(this.path, 'r')
+    this.#descriptor = fs.openSync(this.path, 'a+', 0o600)
     this.rewrite(() => true)
     return records
   }
@@ -93,6 +95,7 @@ export class RecordFile<Head> {
   /** Keeps only the records that match. The new file replaces the old in one step. */
   rewrite(keeps: (head: Head) => boolean): void {
     const [old, temporary] = [this.#descriptor, `${this.path}.new`]
+    if (old === undefined) return
     fs.rmSync(temporary, { force: true })
     const descriptor = fs.openSync(temporary, 'ax+', 0o600)
     fs.writeFileSync(descriptor, this.#title)
@@ -100,7 +103,7 @@ export class RecordFile<Head> {
     this.#index = this.#index.filter(({ head }) => keeps(head))
     for (const entry of this.#index) {
       const record = Buffer.allocUnsafe(entry.length)
-      fs.readSync(old as number, record, 0, entry.length, entry.offset)
+      fs.readSync(old, record, 0, entry.length, entry.offset)
       fs.writeFileSync(descriptor, record)
       entry.offset = this.#size
       this.#size += entry.length

@@ -42,31 +42,39 @@ const contactOf = ({ id, addresses = [] }: ContactInit): Contact => ({
   addresses: addresses.map((address) => (typeof address === 'string' ? parseAddress(address) : address)),
 })
 
+/** Runs a check of what a peer file has under these keys, so that a mistake can be given its line. */
+export type Locate = <T>(keys: string[], check: () => T) => T
+const nowhere: Locate = (_, check) => check()
+
+const refuse = (locate: Locate, keys: string[], cause: string): never =>
+  locate(keys, () => {
+    throw new InputError(cause)
+  })
+
 /** Finds every mistake that shows without the network. */
-export function configure(init: PeerInit): Config {
+export function configure(init: PeerInit, locate = nowhere): Config {
   const { name, seed, journal, timeout = DEFAULT_TIMEOUT_SECONDS } = init
-  const session = checkSession({ ...DEFAULT_SESSION, ...init.session })
-  protocolOf(session)
-  const problem = lower(init.problem)
-  const view = viewOf(problem, name)
-  fixView(view, session, '')
+  const session = locate(['session'], () => checkSession({ ...DEFAULT_SESSION, ...init.session }))
+  locate(['session', 'protocol'], () => protocolOf(session))
+  const problem = locate(['constraints'], () => lower(init.problem))
+  const view = locate(['peer'], () => viewOf(problem, name))
+  locate(['session'], () => fixView(view, session, ''))
 
   const listed = new Map(Object.entries(init.neighbours))
-  const neighbours = view.edges.map(({ neighbour }) => {
+  const neighbours = view.edges.map(({ neighbour, theirs }) => {
     const contact = listed.get(neighbour)
     if (contact) return contactOf(contact)
     const hint = didYouMean(neighbour, listed.keys())
-    throw new InputError(
-      `${quote(name)} shares a constraint with ${quote(neighbour)}, who is not under neighbours${hint}`,
-    )
+    const cause = `${quote(name)} shares a constraint with ${quote(neighbour)}, who is not under neighbours`
+    return refuse(locate, ['variables', theirs[0].name, 'agent'], cause + hint)
   })
+  const blame = (other: string, cause: string): never =>
+    refuse(locate, ['neighbours', other], `${quote(other)} ${cause}`)
   const idle = [...listed.keys()].find((other) => !view.edges.some(({ neighbour }) => neighbour === other))
-  if (idle !== undefined)
-    throw new InputError(`${quote(idle)} is under neighbours, but shares no constraint with ${quote(name)}`)
+  if (idle !== undefined) blame(idle, `is under neighbours, but shares no constraint with ${quote(name)}`)
   const ids = neighbours.map(({ id }) => id.toString())
   const twin = ids.findIndex((id, e) => ids.indexOf(id) !== e)
-  if (twin >= 0)
-    throw new InputError(`${quote(view.edges[twin].neighbour)} has the same peer ID as another neighbour`)
+  if (twin >= 0) blame(view.edges[twin].neighbour, 'has the same peer ID as another neighbour')
   if (!(timeout > 0)) throw new InputError(`the timeout must be above 0 seconds, not ${timeout}`)
 
   const threads = Math.min(init.threads ?? availableParallelism(), neighbours.length)
@@ -75,10 +83,14 @@ export function configure(init: PeerInit): Config {
 }
 
 /** The mistakes that show once the peer's own ID is known. */
-export function checkContacts({ view, session, neighbours, coordinator }: Config, self: PeerId): void {
-  const mirror = neighbours.findIndex(({ id }) => id.equals(self))
-  if (mirror >= 0) throw new InputError(`${quote(view.edges[mirror].neighbour)} has this peer's own ID`)
-  if (session.keys === 'coordinator' && !coordinator) {
-    throw new InputError("the session's keys come from a coordinator, but none is given")
-  }
+export function checkContacts(config: Config, self: PeerId, locate = nowhere): void {
+  const { view, session, neighbours, coordinator } = config
+  const mirror = view.edges.find((_, e) => neighbours[e].id.equals(self))?.neighbour
+  if (mirror !== undefined) refuse(locate, ['neighbours', mirror], `${quote(mirror)} has this peer's own ID`)
+  if (session.keys !== 'coordinator' || neighbours.length === 0) return
+  if (!coordinator)
+    refuse(locate, ['session', 'keys'], "the session's keys come from a coordinator, but none is given")
+  // It knows every F key, so a party to the run could open all that its neighbours relay.
+  if ([self, ...neighbours.map(({ id }) => id)].some((id) => id.equals(coordinator?.id)))
+    refuse(locate, ['coordinator'], 'the coordinator must be a third party, with an identity of its own')
 }

@@ -3,11 +3,12 @@ import { readFileSync } from 'node:fs'
 import { basename, dirname, extname, isAbsolute, join } from 'node:path'
 import { SETTINGS, type Session, type Setting, settingFault } from '../maxsum/session.js'
 import { parseAddress, parseListenAddress } from '../network/address.js'
-import { InputError, type Place } from '../problem/errors.js'
+import { InputError } from '../problem/errors.js'
 import { readPydcop } from '../problem/pydcop.js'
 import { decodeSource, readSource, type Source } from '../problem/source.js'
 import { type Field, parseYaml } from '../problem/yaml.js'
-import { checkContacts, configure, parsePeerId } from './config.js'
+import { at } from './at.js'
+import { checkContacts, configure, type Locate, parsePeerId } from './config.js'
 import { parseDuration } from './duration.js'
 import { IDENTITY_FILE, readIdentity, readNetworkKey } from './secrets.js'
 import type { StandalonePeerInit } from './standalone.js'
@@ -42,14 +43,17 @@ const PROBLEM_KEYS = [
 export const keyOf = (setting: string): string =>
   setting.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`)
 
-/** Gives the place to an error that has none. */
-export function at<T>(place: Place, work: () => T): T {
-  try {
-    return work()
-  } catch (error) {
-    throw error instanceof InputError && !error.message.startsWith(`${place.file}:`)
-      ? new InputError(error.message, place)
-      : error
+/** Finds a mistake's line, and spells the settings that it names as the file does. */
+function locator(root: Field): Locate {
+  return (keys, work) => {
+    try {
+      return work()
+    } catch (error) {
+      if (!(error instanceof InputError)) throw error
+      const field = keys.reduce((parent, key) => (parent.isMap && parent.get(key)) || parent, root)
+      const cause = error.message.replace(/\b(maxCost|maxDegree|keyBits)\b/g, keyOf)
+      throw new InputError(cause, field === root ? { file: root.place.file } : field.place)
+    }
   }
 }
 
@@ -94,8 +98,8 @@ function readSession(field: Field | undefined): Partial<Session> {
 /** The file alone, without the secrets that it points to. */
 export function parsePeerFile(
   source: Source,
+  root = parseYaml(source),
 ): PeerInit & { listen: string[]; identity: string; networkKey?: string } {
-  const root = parseYaml(source)
   if (!root.isMap || !(root.get('peer') ?? root.get('version'))) {
     root.fail('this is not a peer file: make one with pmaxsum init, or from a problem with pmaxsum split')
   }
@@ -124,10 +128,11 @@ export function parsePeerFile(
 export async function loadPeerSource(
   source: Source,
 ): Promise<StandalonePeerInit & { id: string; listen: string[] }> {
-  const { identity, networkKey, ...init } = parsePeerFile(source)
-  const config = at({ file: source.file }, () => configure(init))
+  const root = parseYaml(source)
+  const { identity, networkKey, ...init } = parsePeerFile(source, root)
+  const config = configure(init, locator(root))
   const { privateKey, id } = await readIdentity(identity)
-  at({ file: source.file }, () => checkContacts(config, parsePeerId(id)))
+  checkContacts(config, parsePeerId(id), locator(root))
   return {
     ...init,
     id,

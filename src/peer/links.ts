@@ -2,6 +2,7 @@ import '../polyfill.js'
 import { asBuffer, EMPTY } from '../crypto/bytes.js'
 import { deriveSeed } from '../crypto/random.js'
 import { Channel } from '../network/channel.js'
+import { MAX_TIMER_MS } from '../network/dial.js'
 import type { Journal } from '../network/journal.js'
 import { HEADER_BYTES, RUN_BYTES } from '../network/packets.js'
 import { RunError } from '../protocol/errors.js'
@@ -11,7 +12,6 @@ import { Wire } from '../protocol/wire.js'
 /** How long to wait for a last word that may have been lost, or to pass on bad news. */
 const LINGER_SECONDS = 10
 const BAD_NEWS_SECONDS = 2
-const MAX_TIMER_MS = 2 ** 31 - 1
 
 export interface LinksInit {
   neighbours: string[]
@@ -54,6 +54,7 @@ export class Links {
         live,
         run: asBuffer(deriveSeed(seed, 'run', neighbour)).toString('hex', 0, RUN_BYTES),
         onMeet: (run) => journal?.saveMeeting(e, run),
+        onAllow: (bytes) => journal?.saveAllowance(e, bytes),
         onReceive: (frame, packet) => {
           journal?.saveFrame(e, frame, packet)
           onFrame?.(neighbour, 'received', frame)
@@ -66,7 +67,7 @@ export class Links {
         },
         onChange: () => this.#notice(this.#watches[e]),
       })
-      if (restored) channel.restore(restored[e].run, restored[e].frames)
+      if (restored) channel.restore(restored[e])
       return channel
     })
     this.#watches = this.channels.map((channel) => ({
@@ -108,11 +109,13 @@ export class Links {
     return true
   }
 
-  /** Waits until every neighbour is connected. */
-  async meet(): Promise<void> {
+  /** Waits until every neighbour is connected; but epochs that are under way are held up for one period at most. */
+  async meet(period: number): Promise<void> {
+    const { timeout } = this.#init
     const away = (): Channel | undefined => this.channels.find(({ connected }) => !connected)
-    if (!(await this.until(() => !away(), this.#init.timeout)))
-      throw awayError(away() as Channel, this.#init.timeout)
+    const underWay = (): boolean => this.channels.some(({ theirEpoch }) => theirEpoch > 1)
+    if (!(await this.until(() => !away() || underWay(), timeout))) throw awayError(away() as Channel, timeout)
+    await this.until(() => !away(), Math.min(period, timeout))
   }
 
   /** Gives neighbours that are just now connecting a moment to hear that the run has failed. */

@@ -1,6 +1,6 @@
 import { asBuffer, sha256 } from '../crypto/bytes.js'
 import { deriveSeed, freshSeed } from '../crypto/random.js'
-import { type FixedView, fixPreferences, fixView } from '../maxsum/fixed.js'
+import { fixPreferences, fixView } from '../maxsum/fixed.js'
 import type { Session } from '../maxsum/session.js'
 import type { Vector } from '../maxsum/vector.js'
 import { decodeKeys, encodeKeys } from '../network/dealing.js'
@@ -53,7 +53,8 @@ export class Runner {
   readonly #journal?: Journal
   readonly #seed: Uint8Array
   readonly #noise: string
-  readonly #view: FixedView
+  /** As the journal knows it. A single run must not take up later preferences. */
+  readonly #first: View
   #agent?: Agent
   /** The run has ended, well or badly, so there is nothing to resume. */
   #over = false
@@ -68,7 +69,7 @@ export class Runner {
     const journal = live ? undefined : this.#journal
     this.#seed = journal?.seed ?? freshSeed()
     this.#noise = String(init.seed ?? asBuffer(deriveSeed(this.#seed, 'noise')).toString('hex'))
-    this.#view = fixView(view, session, this.#noise)
+    this.#first = view
     const neighbours = view.edges.map(({ neighbour }) => neighbour)
     this.links = new Links({ neighbours, seed: this.#seed, live, timeout, journal, onLink, onFrame })
   }
@@ -77,7 +78,9 @@ export class Runner {
     const effort = this.#measure()
     let assignment: Assignment
     try {
-      assignment = await this.links.during(1, this.#init.timeout, () => this.#run(1, this.#journal))
+      assignment = await this.links.during(1, this.#init.timeout, () =>
+        this.#run(1, this.#first, this.#journal),
+      )
     } catch (error) {
       await this.links.spreadFailure()
       this.#over = true
@@ -100,7 +103,7 @@ export class Runner {
     const latest = (of: 'missed' | 'theirEpoch'): number =>
       Math.max(0, ...links.channels.map((channel) => channel[of]))
     await this.#ready()
-    await links.meet()
+    await links.meet(session.every)
     let epoch = latest('missed')
     let due = performance.now() + (epoch > 0 ? 1000 * session.every : 0)
     for (;;) {
@@ -110,7 +113,7 @@ export class Runner {
       due = performance.now() + 1000 * session.every
       const effort = this.#measure()
       const outcome = await links
-        .during(epoch, Math.min(timeout, session.every), () => this.#run(epoch))
+        .during(epoch, Math.min(timeout, session.every), () => this.#run(epoch, this.#init.view()))
         .then(
           (assignment) => ({ assignment }),
           (error: Error) => {
@@ -129,17 +132,16 @@ export class Runner {
 
   async #ready(): Promise<Agent> {
     const { session, host, fetchKeys } = this.#init
-    const [view, stored] = [this.#view, this.#journal?.keys]
     if (this.#agent) return this.#agent
+    const [view, stored] = [fixView(this.#first, session, this.#noise), this.#journal?.keys]
     let keys = stored && decodeKeys(stored, view.edges.length, session.keyBits)
-    if (session.keys === 'coordinator')
+    if (session.keys === 'coordinator' && view.edges.length > 0)
       keys ??= await fetchKeys((keys) => this.#journal?.saveKeys(encodeKeys(keys, session.keyBits)))
     this.#agent = new Agent({ view, session, seed: this.#seed, links: this.links.channels, keys, host })
     return this.#agent
   }
 
-  async #run(epoch: number, journal?: Journal): Promise<Assignment> {
-    const view = this.#init.view()
+  async #run(epoch: number, view: View, journal?: Journal): Promise<Assignment> {
     const preferences: Vector = fixPreferences(view, this.#init.session, this.#noise)
     const choice = await (await this.#ready()).run(epoch, preferences, {
       from: journal?.snapshot,

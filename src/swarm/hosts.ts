@@ -1,6 +1,6 @@
 import { isIP } from 'node:net'
 import { parseAddress } from '../network/address.js'
-import { at } from '../peer/file.js'
+import { at } from '../peer/at.js'
 import { InputError } from '../problem/errors.js'
 import { quote } from '../problem/scalars.js'
 import type { Source } from '../problem/source.js'
@@ -40,6 +40,8 @@ function readHosts({ file, text }: Source, names: string[]): Map<string, Line> {
     if (content === '') return
     at({ file, line: index + 1 }, () => {
       const line = readLine(content)
+      if (line.name === undefined && known.has(line.host))
+        throw new InputError(`${quote(line.host)} is a peer, so its host must follow: '${line.host} HOST'`)
       if (line.name === undefined) return void spare.push(line)
       if (!known.has(line.name))
         throw new InputError(`there is no peer named ${quote(line.name)}${didYouMean(line.name, names)}`)

@@ -63,7 +63,8 @@ export async function split(
   )
   let coordinator = 'coordinator'
   while (roles.has(coordinator)) coordinator += '_'
-  if (session.keys === 'coordinator') roles.set(coordinator, 'coordinator')
+  if (session.keys === 'coordinator' && views.some(({ edges }) => edges.length > 0))
+    roles.set(coordinator, 'coordinator')
 
   const posts = assignPosts([...roles.keys()], options.basePort, options.hosts)
   const taken = new Set<string>()

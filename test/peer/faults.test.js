@@ -1,0 +1,159 @@
+import { readdirSync, statSync } from 'node:fs'
+import fc from 'fast-check'
+import { describe, expect, test } from 'vitest'
+import { freshSeed } from '../../src/crypto/random.js'
+import { plainAnswer, planOn } from './fixtures.js'
+import { Simulation } from './simulation.js'
+
+const RUNS = Number(process.env.RUNS ?? 6)
+const GRAPHS = ['ann-bob', 'ann-bob bob-cyd', 'ann-bob bob-cyd cyd-ann', 'ann-bob ann-cyd ann-dee eve']
+
+/** Runs a plan. Each crash happens once, at the first frame for which `when` holds. */
+async function runWith(plan, crashes, options) {
+  const pending = new Set(crashes)
+  const simulation = new Simulation(plan, {
+    ...options,
+    onFrame(peer, frame) {
+      const crash = [...pending].find(({ when }) => when(peer, frame))
+      if (!crash) return
+      pending.delete(crash)
+      const kill = () => {
+        if (!peer.alive) return
+        simulation.kill(peer.name, crash)
+        setTimeout(() => simulation.start(peer.name), crash.downtime ?? 5)
+      }
+      if (crash.lag) setTimeout(kill, crash.lag)
+      else kill()
+    },
+  })
+  return { simulation, pending, ...(await simulation.startAll().finish()) }
+}
+
+function expectUndisturbed({ simulation, answer, errors }) {
+  expect(errors).toEqual({})
+  expect(answer).toEqual(plainAnswer(simulation.plan))
+  expect(simulation.conflicts).toEqual([])
+  expect(simulation.widestGap).toBe(1)
+  expect(readdirSync(simulation.folder)).toEqual([])
+}
+
+describe.each([
+  ['sealed', 'neighbours'],
+  ['sealed', 'coordinator'],
+  ['paper', 'neighbours'],
+  ['paper', 'coordinator'],
+])('%s, with keys from the %s', (protocol, keys) => {
+  test("ends with plain's answer under delays, drops, crashes and power cuts", async () => {
+    const crash = fc.record({
+      round: fc.nat(6),
+      skip: fc.nat(8),
+      lag: fc.nat(10),
+      downtime: fc.nat(200),
+      powerCut: fc.boolean(),
+    })
+    const schedule = fc.record({
+      graph: fc.constantFrom(...GRAPHS),
+      seed: fc.nat(),
+      faults: fc.record({ delay: fc.integer({ min: 1, max: 30 }), drop: fc.constantFrom(0, 0.03, 0.15) }),
+      work: fc.nat(40),
+      crashes: fc.array(crash, { minLength: 1, maxLength: 4 }),
+    })
+    const property = fc.asyncProperty(fc.noBias(schedule), async ({ graph, seed, crashes, ...options }) => {
+      const timed = crashes.map(({ round, skip, ...crash }) => ({
+        ...crash,
+        when: (_, frame) => frame.round >= round && skip-- <= 0,
+      }))
+      expectUndisturbed(await runWith(planOn(graph, { seed, protocol, keys }), timed, { seed, ...options }))
+    })
+    await fc.assert(property, { numRuns: RUNS, endOnFailure: true })
+  })
+})
+
+test.each(['ann', 'bob'])('%s loses power at every frame of a run in turn', async (name) => {
+  const plan = planOn('ann-bob', { protocol: 'paper', rounds: 3, maxDegree: 1 })
+  const seen = new Set()
+  const isNew = (peer, { round, kind, direction }) => {
+    const frame = `${round} ${kind} ${direction}`
+    return peer.name === name && !seen.has(frame) && seen.add(frame)
+  }
+  const crashes = Array.from({ length: 100 }, () => ({ when: isNew, powerCut: true }))
+  const run = await runWith(plan, crashes, { work: 5 })
+  expectUndisturbed(run)
+  expect([...seen]).toEqual(expect.arrayContaining(['0 roster sent', '4 minimum received', '5 done sent']))
+  expect(run.pending.size).toBeGreaterThan(0)
+})
+
+test('a slow restart takes in the large rounds that its neighbour has run ahead with', async () => {
+  // bob evaluates: once his one frame of round 1 is out, ann can send all of hers and begin round 2.
+  const plan = planOn('ann-bob', { values: 36, rounds: 2, keys: 'coordinator' })
+  const when = ({ name }, { round, direction }) => name === 'bob' && round === 1 && direction === 'received'
+  const run = await runWith(plan, [{ when, powerCut: true, downtime: 5000 }], { work: 1000 })
+  expectUndisturbed(run)
+  const sent = run.simulation.sent.filter(({ from, round }) => from === 'ann' && round === 1)
+  expect(sent.reduce((sum, { body }) => sum + body.length, 0)).toBeGreaterThan(2 ** 20)
+})
+
+test('a journal that has been compacted still resumes, and stays small', async () => {
+  const plan = planOn('ann-bob', { values: 14, rounds: 14, keys: 'coordinator' })
+  const sizes = []
+  const simulation = new Simulation(plan, {
+    onFrame({ name }) {
+      if (name !== 'bob') return
+      const { size, mode } = statSync(simulation.journalOf(name))
+      expect(mode & 0o777).toBe(0o600)
+      if (size < sizes.at(-1) - 2 ** 19) {
+        simulation.kill(name, { powerCut: true })
+        setTimeout(() => simulation.start(name), 5)
+      }
+      sizes.push(size)
+    },
+  })
+  const first = simulation.startAll().peers.get('bob')
+  expectUndisturbed({ simulation, ...(await simulation.finish()) })
+  expect(first.killed).toBe(true)
+  expect(Math.max(...sizes)).toBeLessThan(2 ** 21)
+})
+
+test('control: randomness that is not in the journal shows as two messages at one position', async () => {
+  const plan = planOn('ann-bob', { protocol: 'paper' })
+  const when = ({ name }, { round }) => name === 'bob' && round === 2
+  const { simulation } = await runWith(plan, [{ when }], { edgeSeed: freshSeed })
+  expect(simulation.conflicts).toContain('bob to ann, epoch 1, round 0, frame 3')
+})
+
+test('peers may start minutes apart', async () => {
+  const simulation = new Simulation(planOn('ann-bob bob-cyd', { protocol: 'paper' }))
+  for (const [name, minutes] of Object.entries({ cyd: 0, ann: 4, bob: 8 })) {
+    setTimeout(() => simulation.start(name), 60_000 * minutes)
+  }
+  await simulation.until(() => simulation.peers.size === 3)
+  expectUndisturbed({ simulation, ...(await simulation.finish()) })
+})
+
+test('a peer that stays away is named by its neighbours, and by nobody further off', async () => {
+  const simulation = new Simulation(planOn('ann-bob bob-cyd cyd-dee', { protocol: 'paper' }), {
+    timeout: 30,
+    onFrame: ({ name }, { round }) => name === 'ann' && round === 2 && simulation.isolate('ann', true),
+  })
+  expect((await simulation.startAll().finish()).errors).toEqual({
+    ann: 'bob has been away for more than 30 s',
+    bob: 'ann has been away for more than 30 s',
+    cyd: 'the run failed elsewhere in the network',
+    dee: 'the run failed elsewhere in the network',
+  })
+  expect(readdirSync(simulation.folder)).toEqual([])
+})
+
+test('a peer that has decided stays for a neighbour that still lacks its last frames', async () => {
+  let lost = false
+  const simulation = new Simulation(planOn('ann-bob'), {
+    onFrame({ name }, { kind, direction }) {
+      if (lost || name !== 'bob' || kind !== 'choice' || direction !== 'received') return
+      lost = true
+      simulation.kill('bob', { powerCut: true })
+      setTimeout(() => simulation.start('bob'), 300_000)
+    },
+  })
+  expectUndisturbed({ simulation, ...(await simulation.startAll().finish()) })
+  expect(lost).toBe(true)
+})

@@ -1,0 +1,51 @@
+import { mkdtempSync, rmSync } from 'node:fs'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { onTestFinished } from 'vitest'
+import { fixView } from '../../src/maxsum/fixed.js'
+import { plainBeliefs } from '../../src/maxsum/plain.js'
+import { argMin } from '../../src/maxsum/vector.js'
+import { seeded } from '../../src/problem/seeded.js'
+import { assignmentOf } from '../../src/problem/view.js'
+import { planFor } from '../../src/swarm/plan.js'
+
+/** A folder that lasts as long as the test. */
+export function scratch() {
+  const folder = mkdtempSync(join(tmpdir(), 'pmaxsum-'))
+  onTestFinished(() => rmSync(folder, { recursive: true, force: true }))
+  return folder
+}
+
+/** Random costs on a graph such as 'ann-bob bob-cyd'. Agent `ann` owns the variable `ann`. */
+export function problemOn(graph, { seed = 1, values = 3 } = {}) {
+  const random = seeded(seed)
+  const pairs = graph.split(' ').map((edge) => edge.split('-'))
+  const names = [...new Set(pairs.flat())]
+  const scopes = [...names.map((name) => [name]), ...pairs.filter((pair) => pair.length === 2)]
+  return {
+    name: 'test',
+    objective: 'min',
+    variables: names.map((name) => ({ name, agent: name, values: [...Array(values).keys()] })),
+    constraints: scopes.map((scope) => ({
+      name: `on_${scope.join('_')}`,
+      scope,
+      costs: Float64Array.from({ length: values ** scope.length }, () => Math.floor(10 * random())),
+    })),
+  }
+}
+
+/** Small keys and a low bound on degree keep the cryptography cheap. */
+export const planOn = (graph, { seed = 1, values, ...session } = {}) =>
+  planFor(problemOn(graph, { seed, values }), {
+    seed,
+    session: { keys: 'neighbours', keyBits: 256, rounds: 3, maxDegree: 3, ...session },
+  })
+
+/** What the recurrence in the clear answers. */
+export function plainAnswer({ views, session, seedOf }) {
+  const fixed = views.map((view) => fixView(view, session, seedOf(view.name)))
+  const beliefs = plainBeliefs(fixed, session)
+  return Object.fromEntries(
+    views.flatMap((view, i) => Object.entries(assignmentOf(view, argMin(beliefs[i])))),
+  )
+}
