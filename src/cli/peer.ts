@@ -7,9 +7,12 @@ import type { Effort } from '../peer/types.js'
 import { InputError } from '../problem/errors.js'
 import { readSource, type Source } from '../problem/source.js'
 import { assignmentLines, describeSession, plural } from './format.js'
-import { count, duration, numberFrom, warn } from './options.js'
+import { addPageOptions, count, duration, numberFrom, warn } from './options.js'
+import type { PeerPage } from './peer-page.js'
 import { interrupted, log, print, printJson, progressBar } from './terminal.js'
 import { followFile, followStandardInput } from './updates.js'
+
+const DEFAULT_PAGE_PORT = 8017
 
 const EXAMPLES = `
 A peer that is stopped or killed resumes its run when it is started again.
@@ -27,6 +30,7 @@ interface Flags {
   timeout: number
   threads?: number
   json?: boolean
+  ui?: boolean
 }
 
 export function define(command: Command): void {
@@ -46,27 +50,33 @@ export function define(command: Command): void {
       numberFrom(0, 256),
     )
     .option('--json', 'print the result as one line of JSON')
-    .addHelpText('after', EXAMPLES)
-    .action(run)
+    .option('--ui', "show this peer's own view on a page")
+  addPageOptions(command, DEFAULT_PAGE_PORT).addHelpText('after', EXAMPLES).action(run)
 }
 
-async function run(file: string, flags: Flags): Promise<void> {
+async function run(file: string, flags: Flags, command: Command): Promise<void> {
   const signal = interrupted()
   const source = await readSource(file)
   const init = await loadPeerSource(source)
   const every = flags.every ?? init.session?.every ?? 0
   if (flags.epochs && every === 0) throw new InputError('--epochs needs --every')
-  const peer = standalonePeer({
-    ...init,
-    session: { ...init.session, every },
-    timeout: flags.timeout,
-    threads: flags.threads,
-  })
+  const page = flags.ui ? new (await import('./peer-page.js')).PeerPage() : undefined
+  const peer = standalonePeer(
+    {
+      ...init,
+      session: { ...init.session, every },
+      timeout: flags.timeout,
+      threads: flags.threads,
+    },
+    page?.hooks,
+  )
   const { session, view } = peer.config
   warn(session)
   log(`${view.name} (${init.id}) with ${plural(view.edges.length, 'neighbour')}: ${describeSession(session)}`)
+  await page?.show(peer, command)
   narrate(peer)
-  await (every > 0 ? runLive(peer, source, flags, signal) : runOnce(peer, flags, signal))
+  await (every > 0 ? runLive(peer, source, flags, signal, page) : runOnce(peer, flags, signal))
+  if (every === 0) await page?.linger(signal)
 }
 
 const figures = ({ config }: NetworkPeer, { frames, bytes, seconds }: Effort): object => ({
@@ -90,6 +100,7 @@ async function runLive(
   source: Source,
   { epochs = Infinity }: Flags,
   signal: AbortSignal,
+  page?: PeerPage,
 ): Promise<void> {
   if (!process.stdin.isTTY) followStandardInput(peer)
   let left = epochs
@@ -98,6 +109,7 @@ async function runLive(
       signal,
       before: followFile(peer, source),
     })) {
+      page?.add({ epoch, assignment, error, ...effort })
       printJson({ status: error ? 'ERROR' : 'FINISHED', epoch, assignment, error, ...figures(peer, effort) })
       if (--left === 0) return
     }

@@ -3,40 +3,76 @@ import { loadProblem } from '../problem/load.js'
 import { type Plan, planFor } from '../swarm/plan.js'
 import { type Progress, solvePlan } from '../swarm/solve.js'
 import type { Result } from '../swarm/types.js'
+import type { ProblemSubject } from '../web/problem-subject.js'
 import { assignmentLines, describeSession, formatBytes, formatSeconds, plural } from './format.js'
-import { addProblemOptions, numberFrom, type ProblemFlags, warn } from './options.js'
-import { interrupted, log, print, printJson, progressBar } from './terminal.js'
+import { addPageOptions, addProblemOptions, numberFrom, type ProblemFlags, warn } from './options.js'
+import { interrupted, log, print, printJson, progressBar, untilAborted } from './terminal.js'
+
+const DEFAULT_PORT = 8016
 
 const EXAMPLES = `
 Examples:
   pmaxsum solve problem.yaml
   pmaxsum solve problem.yaml --protocol plain --seed 1    try a model in milliseconds
+  pmaxsum solve problem.yaml --ui                         watch it in a browser
   pmaxsum solve graph.col --colours 4 --json
   pmaxsum generate tree | pmaxsum solve - --algo maxsum`
 
 interface Flags extends ProblemFlags {
   json?: boolean
   threads?: number
+  ui?: boolean
 }
 
 export function define(command: Command): void {
   addProblemOptions(command, 'coordinator')
     .option('--threads <n>', 'worker threads (default: one per core)', numberFrom(0, 256))
     .option('--json', "print the result as one line of JSON, with pyDCOP's keys")
-    .addHelpText('after', EXAMPLES)
-    .action(run)
+    .option('--ui', 'show the graph, the progress and the result on a page, until Ctrl-C')
+  addPageOptions(command, DEFAULT_PORT).addHelpText('after', EXAMPLES).action(run)
 }
 
-async function run(files: string[], flags: Flags): Promise<void> {
+async function run(files: string[], flags: Flags, command: Command): Promise<void> {
   const plan = planFor(await loadProblem(files, flags), flags)
   const { views, session } = plan
   warn(session, flags)
   const links = views.reduce((sum, { edges }) => sum + edges.length, 0) / 2
-  if (!flags.json)
-    log(`${plural(views.length, 'agent')}, ${plural(links, 'link')}: ${describeSession(session)}`)
+  const settings = `${plural(views.length, 'agent')}, ${plural(links, 'link')}: ${describeSession(session)}`
+  if (!flags.json) log(settings)
 
   const signal = interrupted()
-  const result = await solvePlan(plan, { signal, threads: flags.threads, onProgress: showProgress(plan) })
+  if (!flags.ui) return solveAndPrint(plan, flags, signal)
+  const subject = new (await import('../web/problem-subject.js')).ProblemSubject(plan, settings)
+  const page = await (await import('./page.js')).openPage(
+    subject,
+    command,
+    'can see the graph and the result',
+  )
+  try {
+    await solveAndPrint(plan, flags, signal, subject)
+    log('the page stays up until Ctrl-C')
+    await untilAborted(signal)
+  } catch (error) {
+    if (!signal.aborted) subject.fail(error as Error)
+    throw error
+  } finally {
+    await page.close()
+  }
+}
+
+async function solveAndPrint(
+  plan: Plan,
+  flags: Flags,
+  signal: AbortSignal,
+  subject?: ProblemSubject,
+): Promise<void> {
+  const show = showProgress(plan)
+  const onProgress = (progress: Progress): void => {
+    show(progress)
+    subject?.advance(progress)
+  }
+  const result = await solvePlan(plan, { signal, threads: flags.threads, onProgress })
+  subject?.finish(result)
   if (flags.json) printJson(result)
   else print(...assignmentLines(result.assignment), '', ...summary(plan, result))
 }

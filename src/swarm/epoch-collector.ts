@@ -20,6 +20,8 @@ export class EpochCollector {
 
   /** An agent has begun an epoch, so that epoch waits for it. */
   expect(agent: string, epoch: number): void {
+    // Once every agent has lost its memory, the network counts its epochs afresh.
+    if (this.#reached.size === 0) this.#closed = Math.min(this.#closed, epoch - 1)
     this.#reached.set(agent, epoch - 1)
   }
 

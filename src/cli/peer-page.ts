@@ -1,0 +1,44 @@
+import type { Command } from 'commander'
+import type { Hooks, NetworkPeer } from '../peer/peer.js'
+import type { EpochResult } from '../peer/types.js'
+import { ringAround } from '../web/layout.js'
+import { PeerRecord } from '../web/peer-record.js'
+import type { Picture } from '../web/picture.js'
+import { describeSession } from './format.js'
+import { openPage } from './page.js'
+import { log, untilAborted } from './terminal.js'
+
+/** `peer --ui`. Make the peer with `hooks`, and then `show` it. */
+export class PeerPage {
+  readonly hooks: Hooks = { onFrame: (...frame) => this.#record?.frame(...frame) }
+  #record?: PeerRecord
+
+  async show(peer: NetworkPeer, command: Command): Promise<void> {
+    const { session } = peer.config
+    const record = new PeerRecord(session.rounds)
+    this.#record = record
+    peer.addEventListener('link', ({ detail }) => record.link(detail.neighbour, detail.connected))
+    peer.addEventListener('decided', ({ detail }) => record.finish(detail))
+    peer.addEventListener('round', ({ detail }) =>
+      record.round(detail.round, session.every > 0 ? detail.epoch : undefined),
+    )
+    const [places, settings] = [ringAround(peer.view), describeSession(session)]
+    const picture = (): Picture => ({
+      ...record.picture(peer.view, places),
+      settings,
+      field: null,
+      controls: null,
+    })
+    await openPage({ picture }, command, "can read this peer's private costs")
+  }
+
+  add(result: EpochResult): void {
+    this.#record?.finish(result)
+  }
+
+  /** Keeps the answer of a single run on show. */
+  async linger(signal: AbortSignal): Promise<void> {
+    log('the page stays up until Ctrl-C')
+    await untilAborted(signal)
+  }
+}
