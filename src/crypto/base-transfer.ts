@@ -6,40 +6,17 @@
  * For each transfer the chooser sends two points, and knows the logarithm of the one that it chooses.
  * The sender multiplies both by one secret r, and sends r·G.
  */
-import { createPrivateKey, createPublicKey, diffieHellman, type KeyObject } from 'node:crypto'
+import type { KeyObject } from 'node:crypto'
 import { ed25519, ed25519_hasher } from '@noble/curves/ed25519.js'
 import { asBlocks, BLOCK_BITS, BLOCK_BYTES, type Blocks, bitOf } from './blocks.js'
-import { asBuffer, chunks, sha256 } from './bytes.js'
-import { MalformedError } from './errors.js'
+import { chunks, sha256 } from './bytes.js'
 import type { Random } from './random.js'
+import { importPoint, importScalar, POINT_BYTES, times, timesBase } from './x25519.js'
 
-const POINT_BYTES = 32
 export const REQUEST_BYTES = 2 * BLOCK_BITS * POINT_BYTES
 export const REPLY_BYTES = POINT_BYTES
 
-const X25519 = { kty: 'OKP', crv: 'X25519' }
-
-/** JWK, because OpenSSL 3.0 takes longer to parse DER than to multiply. The public half is recomputed from d. */
-function randomScalar(random: Random): KeyObject {
-  return createPrivateKey({
-    format: 'jwk',
-    key: { ...X25519, d: random.bytes(32).toString('base64url'), x: '' },
-  })
-}
-
-const importPoint = (point: Uint8Array): KeyObject =>
-  createPublicKey({ format: 'jwk', key: { ...X25519, x: asBuffer(point).toString('base64url') } })
-
-const timesBase = (scalar: KeyObject): Uint8Array =>
-  Buffer.from(scalar.export({ format: 'jwk' }).x ?? '', 'base64url')
-
-function times(privateKey: KeyObject, publicKey: KeyObject): Uint8Array {
-  try {
-    return diffieHellman({ privateKey, publicKey })
-  } catch {
-    throw new MalformedError('a curve point of small order')
-  }
-}
+const randomScalar = (random: Random): KeyObject => importScalar(random.bytes(POINT_BYTES))
 
 const keyFrom = (transfer: number, shared: Uint8Array): Uint8Array =>
   sha256(Uint8Array.of(transfer), shared).subarray(0, BLOCK_BYTES)

@@ -4,10 +4,11 @@
  * ciphertexts up. A member sees the same sizes and distributions however many others there are.
  * The hub is trusted to follow the steps: it could put a key of its own on the roster.
  */
+import { hkdfSync } from 'node:crypto'
 import { ristretto255, ristretto255_hasher } from '@noble/curves/ed25519.js'
 import { chunks } from './bytes.js'
 import { MalformedError } from './errors.js'
-import { deriveSeed, type Random } from './random.js'
+import { type Random, SEED_BYTES } from './random.js'
 
 type Point = InstanceType<typeof ristretto255.Point>
 const Group = ristretto255.Point
@@ -55,7 +56,15 @@ export class Member {
   /** Step 4: the seed that all members share, from the sum of everyone's S. */
   open(total: Uint8Array): Uint8Array {
     const [ephemeral, masked] = decodePoints(total)
-    return deriveSeed(masked.subtract(ephemeral.multiply(this.#key)).toBytes(), 'group secret')
+    return new Uint8Array(
+      hkdfSync(
+        'sha256',
+        masked.subtract(ephemeral.multiply(this.#key)).toBytes(),
+        '',
+        'pmaxsum/1 group',
+        SEED_BYTES,
+      ),
+    )
   }
 }
 

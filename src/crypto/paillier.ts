@@ -48,7 +48,7 @@ export class PaillierPublicKey extends PublicKey {
 
   /** Adds to the plaintext, with no exponentiation: g^m = 1 + mn. */
   addPlain(ciphertext: bigint, plaintext: bigint): bigint {
-    return (ciphertext * (1n + plaintext * this.n)) % this._n2
+    return (ciphertext + ((ciphertext * plaintext) % this.n) * this.n) % this._n2
   }
 
   /** Multiplies the plaintext by 2^bits. */

@@ -1,17 +1,22 @@
-import { type Cipher, createCipheriv, hkdfSync, randomBytes } from 'node:crypto'
+import { type Cipher, createCipheriv, createHmac, randomBytes } from 'node:crypto'
 import { bitLength, byteLength, fromBytes } from './bytes.js'
 
 export const SEED_BYTES = 32
 /** Masks are this many bits wider than what they hide, so they fail with probability 2^-40. */
 export const STATISTICAL_BITS = 40
 
+/** A call into node:crypto costs more than this much AES. */
+const BATCH_BYTES = 512
+
 type Label = (string | number)[]
 
 export const freshSeed = (): Uint8Array => randomBytes(SEED_BYTES)
 
-/** An independent seed for each label (HKDF-SHA-256). */
+/** An independent seed for each label (HKDF-Expand with SHA-256, RFC 5869). */
 export function deriveSeed(seed: Uint8Array, ...label: Label): Uint8Array {
-  return new Uint8Array(hkdfSync('sha256', seed, JSON.stringify(label), 'pmaxsum/1', SEED_BYTES))
+  return createHmac('sha256', seed)
+    .update(`pmaxsum/1 ${JSON.stringify(label)}\x01`)
+    .digest()
 }
 
 /**
@@ -20,13 +25,18 @@ export function deriveSeed(seed: Uint8Array, ...label: Label): Uint8Array {
  */
 export class Random {
   readonly #cipher: Cipher
+  #unread: Buffer = Buffer.alloc(0)
 
   constructor(seed: Uint8Array, ...label: Label) {
     this.#cipher = createCipheriv('aes-256-ctr', deriveSeed(seed, ...label), Buffer.alloc(16))
   }
 
   bytes(length: number): Buffer {
-    return this.#cipher.update(new Uint8Array(length))
+    if (length > this.#unread.length)
+      this.#unread = this.#cipher.update(new Uint8Array(Math.max(length, BATCH_BYTES)))
+    const bytes = this.#unread.subarray(0, length)
+    this.#unread = this.#unread.subarray(length)
+    return bytes
   }
 
   /** Uniform in [0, 2^count). */

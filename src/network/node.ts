@@ -7,6 +7,7 @@ import { createLibp2p } from 'libp2p'
 import { SETTINGS } from '../maxsum/session.js'
 import { RunError } from '../protocol/errors.js'
 import { CROWDED_TIMEOUT_MS } from './connector.js'
+import { nodeCiphers } from './noise-ciphers.js'
 
 /** libp2p's limits on connections suit a few peers on many hosts; a hub's neighbours may all call at once from one. */
 const MAX_CONNECTIONS = 2 * SETTINGS.maxDegree.max
@@ -42,7 +43,7 @@ export async function createNode({
     transports: [
       tcp({ inboundSocketInactivityTimeout: patience, outboundSocketInactivityTimeout: patience }),
     ],
-    connectionEncrypters: [noise()],
+    connectionEncrypters: [noise({ crypto: nodeCiphers })],
     streamMuxers: [yamux({ enableKeepAlive: false })],
     connectionProtector: networkKey && (await import('@libp2p/pnet')).preSharedKey({ psk: networkKey }),
     connectionMonitor: { enabled: false },

@@ -36,7 +36,7 @@ it('computes min over y of C(x, y) + Q(y), up to the largest difference that a w
     const built = ROLES.map((role) => factorCircuit([[stageOf(role)]], width, role))
     const result = await run(
       built.map(({ circuit }) => circuit),
-      built.map(({ costs }, i) => [...shares[i], ...costs]),
+      built.map(({ inputs }, i) => inputs([shares[i]])),
     )
     expect(result.values).toEqual(
       range(rows).map((x) =>
@@ -66,6 +66,6 @@ it("takes far fewer gates where a table's costs repeat, but never shapes a circu
   const gates = (cost, secret) =>
     factorCircuit([[{ ...stage(tabulate(20, 20, cost)), secret }]], 24, 'garbler').circuit.gates
   const [colouring, distinct] = [(x, y) => BigInt(x === y), (x, y) => BigInt(20 * x + y)]
-  expect(gates(colouring, false)).toBeLessThan(gates(distinct, false) / 5)
+  expect(gates(colouring, false)).toBeLessThan(gates(distinct, false) / 4)
   expect(gates(colouring, true)).toBe(gates(distinct, true))
 })

@@ -5,74 +5,97 @@ import { row, type Vector } from '../../maxsum/vector.js'
 import { ready } from '../edge.js'
 import type { Stage } from '../stages.js'
 
-/** A word for each entry of a shared vector: the sum of the two shares. */
-const joinShares = (builder: CircuitBuilder, size: number): Word[] =>
-  Array.from({ length: size }, () => builder.add(builder.input('garbler'), builder.input('evaluator')))
+type Range = [start: number, end: number]
 
 /**
  * Groups one row's columns by cost, so that min over y of C(y) + Q(y) is the least, over the groups, of
  * the cost plus the least Q. Halving the columns again and again gives ranges whose least Q all rows share.
- * A range may stand in at its highest cost, since that never undercuts a true sum; so a range is listed only
- * where its highest cost is below its parent's. Colouring and meetings then take a few comparisons a row.
+ * A range may stand in at its highest cost, since that never undercuts a true sum; so where both halves hold
+ * that cost, the whole stands for them. Colouring and meetings then take a few comparisons a row.
  */
-function rangesByCost(costs: Vector): Map<bigint, [number, number][]> {
-  const groups = new Map<bigint, [number, number][]>()
-  const visit = (start: number, end: number, above?: bigint): void => {
-    let highest = costs[start]
-    for (let y = start + 1; y < end; y++) if (costs[y] > highest) highest = costs[y]
-    if (!groups.has(highest)) groups.set(highest, [])
-    if (highest !== above) groups.get(highest)?.push([start, end])
-    if (end - start === 1) return
-    const middle = start + Math.ceil((end - start) / 2)
-    visit(start, middle, highest)
-    visit(middle, end, highest)
+function rangesByCost(costs: Vector): Map<bigint, Range[]> {
+  const groups = new Map<bigint, Range[]>()
+  const list = ({ cost, range }: { cost: bigint; range: Range }): void => {
+    if (!groups.get(cost)?.push(range)) groups.set(cost, [range])
   }
-  visit(0, costs.length)
+  /** Lists all of the span but its highest cost, and returns that with the least range that holds it. */
+  const visit = (start: number, end: number): { cost: bigint; range: Range } => {
+    if (end - start === 1) return { cost: costs[start], range: [start, end] }
+    const middle = start + Math.ceil((end - start) / 2)
+    const [left, right] = [visit(start, middle), visit(middle, end)]
+    if (left.cost === right.cost) return { cost: left.cost, range: [start, end] }
+    list(left.cost < right.cost ? left : right)
+    return left.cost < right.cost ? right : left
+  }
+  list(visit(0, costs.length))
   return groups
 }
 
 export interface FactorCircuit {
   circuit: Circuit
-  /** This party's inputs that are the same in every round. They follow its shares of Q. */
-  costs: bigint[]
+  /** This party's inputs, from its shares of each direction's Q. */
+  inputs(shares: Vector[]): bigint[]
 }
 
 /** Eq. 7 for every x, in each of the given directions: from shares of Q to shares of R. */
 export function factorCircuit(directions: Stage[][], width: number, role: Role): FactorCircuit {
   const builder = new CircuitBuilder(width)
-  const qs = directions.map(([first]) => joinShares(builder, first.columns))
-  const costs: bigint[] = []
-  const costWord = (owner: Role, cost: () => bigint): Word => {
-    if (owner === role) costs.push(cost())
-    return builder.input(owner)
-  }
+  const feeds: { cost: bigint; direction: number; y?: number }[] = []
 
-  const publicCosts = new Map<bigint, Word>()
-  const plusPublic = (word: Word, cost: bigint): Word => {
-    if (cost === 0n) return word
-    const known = publicCosts.get(cost) ?? costWord('garbler', () => cost)
-    publicCosts.set(cost, known)
-    return builder.add(word, known)
-  }
+  const results = directions.flatMap(([first, second], direction) => {
+    /** An input of its owner's: a cost, with the owner's share of Q(y) folded in if `y` is given. */
+    const input = (owner: Role, cost: bigint | undefined, y?: number): Word => {
+      if (owner === role) feeds.push({ cost: ready(cost), direction, y })
+      return builder.input(owner)
+    }
+    const ownerOf = ({ held, secret }: Stage): Role =>
+      !secret || held === (role === 'garbler') ? 'garbler' : 'evaluator'
+    const owner = ownerOf(first)
+    const others = Array.from({ length: first.columns }, (_, y) =>
+      input(owner === 'garbler' ? 'evaluator' : 'garbler', 0n, y),
+    )
+    const cell = (cost: bigint | undefined, y: number): Word => builder.add(input(owner, cost, y), others[y])
 
-  const apply = (q: Word[], { rows, held, secret, table }: Stage): Word[] => {
     // A secret table must not shape the circuit: every cell is an input of its holder's.
-    const owner = held === (role === 'garbler') ? 'garbler' : 'evaluator'
-    const secretRow = (x: number): Word[] =>
-      q.map((word, y) =>
-        builder.add(
-          word,
-          costWord(owner, () => ready(table).costs[x * q.length + y]),
+    const secretStage = ({ rows, columns, table }: Stage, sum: typeof cell): Word[] =>
+      Array.from({ length: rows }, (_, x) =>
+        builder.least(Array.from({ length: columns }, (_, y) => sum(table?.costs[x * columns + y], y))),
+      )
+
+    const known = new Map<string, Word>()
+    const once = (key: string, make: () => Word): Word =>
+      known.get(key) ?? ready(known.set(key, make()).get(key))
+    const leastQ = ([start, end]: Range): Word =>
+      once(`${start}-${end}`, () =>
+        builder.least(
+          Array.from({ length: end - start }, (_, i) => once(`0+${start + i}`, () => cell(0n, start + i))),
         ),
       )
-    const publicRow = (x: number): Word[] =>
-      Array.from(rangesByCost(row(ready(table), x)), ([cost, ranges]) =>
-        plusPublic(builder.least(ranges.map((range) => builder.least(q.slice(...range)))), cost),
-      )
-    return Array.from({ length: rows }, (_, x) => builder.least(secret ? secretRow(x) : publicRow(x)))
-  }
+    const group = ([cost, ranges]: [bigint, Range[]]): Word => {
+      const [[start, end]] = ranges
+      if (ranges.length === 1 && end - start === 1) return once(`${cost}+${start}`, () => cell(cost, start))
+      const least = builder.least(ranges.map(leastQ))
+      return cost === 0n
+        ? least
+        : builder.add(
+            least,
+            once(`${cost}`, () => input(owner, cost)),
+          )
+    }
 
-  return { circuit: builder.finish(directions.flatMap((stages, i) => stages.reduce(apply, qs[i]))), costs }
+    const r = first.secret
+      ? secretStage(first, cell)
+      : Array.from({ length: first.rows }, (_, x) =>
+          builder.least(Array.from(rangesByCost(row(ready(first.table), x)), group)),
+        )
+    return second ? secretStage(second, (cost, x) => builder.add(r[x], input(ownerOf(second), cost))) : r
+  })
+
+  return {
+    circuit: builder.finish(results),
+    inputs: (shares) =>
+      feeds.map(({ cost, direction, y }) => (y === undefined ? cost : cost + shares[direction][y])),
+  }
 }
 
 /** How many low bits of a word hold the index, in a decision among vectors of these sizes. */
@@ -84,7 +107,8 @@ export const indexBits = (sizes: number[]): number => bitLength(Math.max(...size
  */
 export function decisionCircuit(sizes: number[], width: number): Circuit {
   const builder = new CircuitBuilder(width + indexBits(sizes))
+  const entry = (): Word => builder.add(builder.input('garbler'), builder.input('evaluator'))
   return builder.finish(
-    sizes.filter((size) => size > 0).map((size) => builder.least(joinShares(builder, size))),
+    sizes.filter((size) => size > 0).map((size) => builder.least(Array.from({ length: size }, entry))),
   )
 }

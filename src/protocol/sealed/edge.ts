@@ -46,10 +46,10 @@ export class SealedEdge extends Edge {
   }
 
   async factorStep(step: Step, q: Ends<Vector>): Promise<Ends<Vector>> {
-    const { circuit, costs } = ready(this.#factor)
+    const { circuit, inputs } = ready(this.#factor)
     // R towards one variable comes from the other's Q.
     const [first, second] = inOrder(this.#role, { own: q.theirs, theirs: q.own })
-    const r = await this.#run(step, circuit, [...first, ...second, ...costs])
+    const r = await this.#run(step, circuit, inputs([first, second]))
     const [own, theirs] = inOrder(this.#role, {
       own: r.slice(0, second.length),
       theirs: r.slice(second.length),
