@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import { DEFAULT_TIMEOUT_SECONDS } from '../peer/config.js'
 import { loadPeerSource } from '../peer/file.js'
@@ -23,6 +24,8 @@ whenever that changes, and from lines such as {"x": {"north": 3, "south": 0}} on
 Examples:
   pmaxsum peer alice/peer.yaml
   read-sensor | pmaxsum peer alice/peer.yaml --every 5s`
+
+const SLOW_PARTING_MS = 3000
 
 interface Flags {
   every?: number
@@ -74,6 +77,7 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   warn(session)
   log(`${view.name} (${init.id}) with ${plural(view.edges.length, 'neighbour')}: ${describeSession(session)}`)
   await page?.show(peer, command)
+  if (every === 0 && init.journal && existsSync(init.journal)) log(`resuming from ${init.journal}`)
   narrate(peer)
   await (every > 0 ? runLive(peer, source, flags, signal, page) : runOnce(peer, flags, signal))
   if (every === 0) await page?.linger(signal)
@@ -87,12 +91,14 @@ const figures = ({ config }: NetworkPeer, { frames, bytes, seconds }: Effort): o
 })
 
 async function runOnce(peer: NetworkPeer, { json }: Flags, signal: AbortSignal): Promise<void> {
+  let notice: NodeJS.Timeout | undefined
   peer.addEventListener('decided', ({ detail }) => {
+    notice = setTimeout(log, SLOW_PARTING_MS, 'staying until no neighbour needs this peer')
     if (json) printJson({ status: 'FINISHED', assignment: detail.assignment, ...figures(peer, detail) })
     else if (peer.view.auxiliary) log('done: this peer stands for a constraint, and decides nothing')
     else print(...assignmentLines(detail.assignment))
   })
-  await peer.solve({ signal })
+  await peer.solve({ signal }).finally(() => clearTimeout(notice))
 }
 
 async function runLive(
@@ -129,7 +135,7 @@ function narrate(peer: NetworkPeer): void {
     decided = true
   })
   peer.addEventListener('waiting', ({ detail: { neighbour, cause } }) => {
-    if (causes.get(neighbour) !== cause) log(`waiting for ${neighbour}: ${cause}`)
+    if (!decided && causes.get(neighbour) !== cause) log(`waiting for ${neighbour}: ${cause}`)
     causes.set(neighbour, cause)
   })
   peer.addEventListener('link', ({ detail: { neighbour, connected } }) => {

@@ -42,11 +42,15 @@ export function followFile(peer: NetworkPeer, first: Source): () => Promise<void
     return [init, problem.objective, configure({ ...init, problem }).view.edges]
   }
   const original = rest(first)
-  let seen = first.text
+  let seen: string | undefined = first.text
   return async () => {
     try {
-      const source = await readSource(first.file)
-      if (source.text === seen) return
+      const source = await readSource(first.file).catch((error) => {
+        if (seen === undefined) return // Once is enough to say that the file is gone.
+        seen = undefined
+        throw error
+      })
+      if (!source || source.text === seen) return
       seen = source.text
       at(source, () => {
         if (!isDeepStrictEqual(rest(source), original))

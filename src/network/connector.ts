@@ -96,7 +96,12 @@ export class Connector {
       let connection = this.#host.getConnections(route.id).findLast(({ status }) => status === 'open')
       try {
         connection ??= await attempt(signal, timeout, (signal) => this.#dial(route, signal))
-        if (!opens) continue
+        if (!opens) {
+          // A node that does not list this peer finishes the handshake first, so only the hang-up tells.
+          await this.#pause(route, COURTESY_MS)
+          if (connection.status !== 'open') throw new Error('it hung up')
+          continue
+        }
         const open = connection
         const stream = await attempt(signal, timeout, (signal) => open.newStream(PROTOCOL, { signal }))
         const began = performance.now()
@@ -124,6 +129,7 @@ export class Connector {
 
   /** Waits, unless the neighbour calls or the connector stops. */
   async #pause({ id }: Route, milliseconds: number): Promise<void> {
+    if (this.#stop.signal.aborted) return
     const { promise, resolve } = Promise.withResolvers<void>()
     const timer = setTimeout(resolve, milliseconds)
     this.#wakers.set(id.toString(), resolve)

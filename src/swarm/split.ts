@@ -12,6 +12,7 @@ import {
 } from '../peer/secrets.js'
 import { InputError } from '../problem/errors.js'
 import type { Problem } from '../problem/model.js'
+import { spellKey, spellText } from '../problem/pydcop/spelling.js'
 import { slicesOf } from '../problem/slice.js'
 import type { Source } from '../problem/source.js'
 import { toYaml } from '../problem/write.js'
@@ -34,6 +35,11 @@ export interface Folder extends Post {
   name: string
   path: string
   role: 'agent' | 'constraint' | 'coordinator'
+}
+
+interface Contact {
+  id: string
+  address: string
 }
 
 /** A name as one harmless path segment, distinct from the others on any file system. */
@@ -80,7 +86,7 @@ export async function split(
   if (used && !options.force)
     throw new InputError('it exists: choose another --out, or replace it with --force', { file: used })
 
-  const contacts = new Map<string, { id: string; address: string }>()
+  const contacts = new Map<string, Contact>()
   const networkKey = options.networkKey && newNetworkKey()
   for (const { name, path, address } of folders) {
     contacts.set(name, { id: (await ensureIdentity(join(path, IDENTITY_FILE))).id, address })
@@ -98,9 +104,14 @@ export async function split(
       seed: seedOf(name),
       session: Object.fromEntries(settings.map(([setting, value]) => [keyOf(setting), value])),
       coordinator: contacts.get(coordinator),
-      neighbours: Object.fromEntries(edges.map(({ neighbour }) => [neighbour, contacts.get(neighbour)])),
     }
-    const text = `${stringify(head, { version: '1.1', lineWidth: 0 })}\n${toYaml(slices.get(name) as Problem, { bare: true })}`
+    // By hand, since the library would leave a name such as << bare, where it means a merge.
+    const neighbours = edges.map(({ neighbour }) => {
+      const { id, address } = contacts.get(neighbour) as Contact
+      return `${spellKey(neighbour)}\n    id: ${id}\n    address: ${spellText(address)}\n`
+    })
+    const problem = toYaml(slices.get(name) as Problem, { bare: true })
+    const text = `${stringify(head, { version: '1.1', lineWidth: 0 })}neighbours:\n${neighbours.join('')}\n${problem}`
     await writePrivate(join(folders[i].path, PEER_FILE), text, options.force)
   }
   return folders

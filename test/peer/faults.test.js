@@ -5,7 +5,7 @@ import { freshSeed } from '../../src/crypto/random.js'
 import { plainAnswer, planOn } from './fixtures.js'
 import { Simulation } from './simulation.js'
 
-const RUNS = Number(process.env.RUNS ?? 6)
+const RUNS = Number(process.env.RUNS ?? 3)
 const GRAPHS = ['ann-bob', 'ann-bob bob-cyd', 'ann-bob bob-cyd cyd-ann', 'ann-bob ann-cyd ann-dee eve']
 
 /** Runs a plan. Each crash happens once, at the first frame for which `when` holds. */

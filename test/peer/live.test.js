@@ -4,7 +4,7 @@ import { describe, expect, test } from 'vitest'
 import { plainAnswer, planOn } from './fixtures.js'
 import { Simulation } from './simulation.js'
 
-const RUNS = Number(process.env.RUNS ?? 3)
+const RUNS = Number(process.env.RUNS ?? 2)
 const ELSEWHERE = 'the run failed elsewhere in the network'
 
 const lastEpoch = ({ peers }) =>

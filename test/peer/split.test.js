@@ -1,0 +1,122 @@
+import { readdirSync, readFileSync, statSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { describe, expect, test } from 'vitest'
+import { configure } from '../../src/peer/config.js'
+import { loadPeerFile } from '../../src/peer/file.js'
+import { assignPosts } from '../../src/swarm/hosts.js'
+import { planFor } from '../../src/swarm/plan.js'
+import { split } from '../../src/swarm/split.js'
+import { planOn, problemOn, scratch } from './fixtures.js'
+
+const load = ({ path }) => loadPeerFile(join(path, 'peer.yaml'))
+const contents = ({ path }) =>
+  readdirSync(path)
+    .map((file) => readFileSync(join(path, file), 'utf8'))
+    .join()
+
+test("a folder holds its neighbours' names, IDs and addresses, and nobody else's", async () => {
+  const plan = planOn('annabel-bobby bobby-cyrus cyrus-deirdre')
+  const hosts = {
+    file: 'hosts',
+    text: plan.views.map(({ name }, i) => `${name} 192.0.2.${i + 1}`).join('\n'),
+  }
+  const folders = await split(plan, { out: scratch(), basePort: 4001, hosts, networkKey: true })
+  const inits = await Promise.all(folders.map(load))
+  plan.views.forEach(({ edges }, i) => {
+    const text = contents(folders[i])
+    folders.forEach(({ name, address, path }, j) => {
+      if (i === j) return
+      // A neighbour is the control: the same search does find it.
+      const known = edges.some(({ neighbour }) => neighbour === name)
+      expect([name, address, inits[j].id].map((mark) => text.includes(mark))).toEqual([known, known, known])
+      const secrets = [inits[j].seed, readFileSync(join(path, 'identity.key'), 'utf8')]
+      expect(secrets.map((secret) => text.includes(secret))).toEqual([false, false])
+      expect(secrets.map((secret) => contents(folders[j]).includes(secret))).toEqual([true, true])
+    })
+    const { problem } = inits[i]
+    expect(problem.constraints.filter(({ scope }) => !scope.includes(folders[i].name))).toEqual([])
+    expect(configure(inits[i]).view).toEqual(plan.views[i])
+    for (const file of readdirSync(folders[i].path))
+      expect(statSync(join(folders[i].path, file)).mode & 0o777).toBe(0o600)
+  })
+})
+
+test('any name is only a name', async () => {
+  const names = [
+    '__proto__',
+    '../x',
+    '..',
+    '/etc',
+    'constructor',
+    'no',
+    '007',
+    'Zoë',
+    'zoë',
+    'a: #b',
+    'é'.repeat(300),
+    '<<',
+    'null',
+  ]
+  const problem = problemOn(
+    names
+      .slice(1)
+      .map((_, i) => `v${i}-v${i + 1}`)
+      .join(' '),
+  )
+  for (const [i, variable] of problem.variables.entries()) variable.agent = names[i]
+  const [plan, root] = [planFor(problem, { keys: 'neighbours' }), scratch()]
+  const folders = await split(plan, { out: join(root, 'net'), basePort: 4001 })
+  expect(readdirSync(root)).toEqual(['net'])
+  expect(new Set(readdirSync(join(root, 'net')).map((name) => name.toLowerCase())).size).toBe(names.length)
+  for (const [i, folder] of folders.entries()) {
+    expect(dirname(folder.path)).toBe(join(root, 'net'))
+    expect(configure(await load(folder)).view).toEqual(plan.views[i])
+  }
+})
+
+test('a second split replaces nothing unless forced, and never an identity', async () => {
+  const options = { out: scratch(), basePort: 4001 }
+  const [folder] = await split(planOn('ann-bob'), options)
+  const [text, { id }] = [contents(folder), await load(folder)]
+  const longer = planOn('ann-bob', { rounds: 9 })
+  await expect(split(longer, options)).rejects.toThrow(/peer\.yaml: it exists: choose another --out/)
+  expect(contents(folder)).toBe(text)
+  await split(longer, { ...options, force: true })
+  expect(await load(folder)).toMatchObject({ id, session: { rounds: 9 } })
+})
+
+describe('a hosts file', () => {
+  const postsFor = (text, names = ['ann', 'bob', 'cyd']) =>
+    [...assignPosts(names, 4001, { file: 'hosts', text }).values()].map(
+      (post) => `${post.address} on ${post.listen}`,
+    )
+
+  test('takes IPv4, IPv6 and DNS names, with or without a port', () => {
+    expect(
+      postsFor('# lab\nann 192.0.2.1\n\nbob: "[2001:db8::1]:5000"  # attic\ncyd\tpi.example.org'),
+    ).toEqual([
+      '192.0.2.1:4001 on 0.0.0.0:4001',
+      '[2001:db8::1]:5000 on [::]:5000',
+      'pi.example.org:4001 on 0.0.0.0:4001',
+    ])
+  })
+
+  test('deals the other peers out to the bare hosts, past ports that are taken', () => {
+    expect(postsFor('bob 127.0.0.1:4001\n127.0.0.1\n::1', ['ann', 'bob', 'cyd', 'dee'])).toEqual([
+      '127.0.0.1:4002 on 127.0.0.1:4002',
+      '127.0.0.1:4001 on 127.0.0.1:4001',
+      '[::1]:4001 on [::1]:4001',
+      '127.0.0.1:4003 on 127.0.0.1:4003',
+    ])
+  })
+
+  test.each([
+    ['anne 192.0.2.1', /^hosts:1: there is no peer named .anne.*ann/],
+    ['ann 192.0.2.1\nann 192.0.2.2', /^hosts:2: .ann. is listed twice/],
+    ['\nann 192.0.2.999', /^hosts:2: .* is not an address/],
+    ['ann 192.0.2.1:70000', /^hosts:1: .* is not an address/],
+    ['ann 192.0.2.1\nbob', /^hosts:2: .bob. is a peer, so its host must follow/],
+    ['ann 192.0.2.1', /^hosts: there is no host for .bob./],
+    ['ann pi:1\nbob pi:1\npi', /^hosts: two peers have the address pi:1/],
+  ])('refuses %j', (text, cause) => expect(() => postsFor(text)).toThrow(cause))
+})
