@@ -34,13 +34,13 @@ export function define(command: Command): void {
 
 async function run(files: string[], flags: Flags, command: Command): Promise<void> {
   const plan = planFor(await loadProblem(files, flags), flags)
+  const signal = interrupted()
   const { views, session } = plan
   warn(session, flags)
   const links = views.reduce((sum, { edges }) => sum + edges.length, 0) / 2
   const settings = `${plural(views.length, 'agent')}, ${plural(links, 'link')}: ${describeSession(session)}`
   if (!flags.json) log(settings)
 
-  const signal = interrupted()
   if (!flags.ui) return solveAndPrint(plan, flags, signal)
   const subject = new (await import('../web/problem-subject.js')).ProblemSubject(plan, settings)
   const page = await (await import('./page.js')).openPage(
