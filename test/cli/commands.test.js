@@ -1,0 +1,88 @@
+import { execFile, spawn } from 'node:child_process'
+import { once } from 'node:events'
+import { describe, expect, it } from 'vitest'
+
+const MAIN = 'dist/cli/main.js'
+const EXAMPLE = 'examples/sensors.yaml'
+const { NODE_EXTRA_CA_CERTS: _, ...env } = process.env
+
+function pmaxsum(args, input = '') {
+  return new Promise((resolve) => {
+    const child = execFile(process.execPath, [MAIN, ...args.split(' ')], { env }, (_, stdout, stderr) =>
+      resolve({ status: child.exitCode, stdout, stderr }),
+    )
+    child.stdin.on('error', () => {}).end(input)
+  })
+}
+
+describe('solve', () => {
+  it("prints one line with pyDCOP's keys, and warns of the paper's leaks and of short keys", async () => {
+    const { status, stdout, stderr } = await pmaxsum(
+      `solve ${EXAMPLE} --json --protocol paper --key-bits 512 --rounds 5 --seed 1 --threads 1`,
+    )
+    const result = JSON.parse(stdout)
+    expect([status, stdout.trim().includes('\n')]).toEqual([0, false])
+    expect(result).toMatchObject({ status: 'FINISHED', cost: 3, violation: 0, cycle: 5 })
+    expect(result.assignment).toEqual({
+      gate: 'east',
+      tower: 'south',
+      barn: 'north',
+      pond: 'west',
+      shed: 'west',
+    })
+    expect(Math.min(result.msg_count, result.msg_size, result.time)).toBeGreaterThan(0)
+    expect(stderr).toMatch(/^warning: the paper's protocol leaks.*\nwarning: 512-bit keys are not safe.*\n$/)
+  })
+
+  it('names the hard constraints that it breaks, and keeps control characters in names as text', async () => {
+    const problem = `
+domains: {d: {values: [0]}}
+variables: {"a\\e[2J": {domain: d}}
+constraints: {"never\\a": {type: extensional, variables: "a\\e[2J", values: {.inf: 0}}}`
+    const { status, stdout } = await pmaxsum('solve - --protocol plain', problem)
+    expect(status).toBe(0)
+    expect(stdout).toContain('a\\u001b[2J')
+    expect(stdout).toContain('1 hard constraint BROKEN, and left out of the cost: never\\u0007')
+  })
+
+  it('stops cleanly on Ctrl-C', async () => {
+    const child = spawn(process.execPath, [MAIN, 'solve', EXAMPLE, '--rounds', '5000'], { env })
+    await once(child.stderr, 'data')
+    child.kill('SIGINT')
+    const [stdout, stderr, [status]] = await Promise.all([
+      child.stdout.toArray(),
+      child.stderr.toArray(),
+      once(child, 'close'),
+    ])
+    expect([status, stdout.join(''), stderr.join('')]).toEqual([130, '', 'stopped\n'])
+  })
+})
+
+it('checks what it generates', async () => {
+  const { stdout: problem } = await pmaxsum('generate colouring --agents 10 --edges 20 --seed 3')
+  const report = JSON.parse((await pmaxsum('check - --json', problem)).stdout)
+  expect(report).toMatchObject({ agents: 10, edges: 20, max_domain: 3, ring_width: 22 })
+  expect(Math.min(report.expected_time, report.expected_bytes)).toBeGreaterThan(0)
+})
+
+it.each([
+  ['solve missing.yaml', '', /missing\.yaml: no such file/],
+  [`solve ${EXAMPLE} --rounds many`, '', /--rounds.*whole number from 1 to 10000/],
+  [`solve ${EXAMPLE} --protocl plain`, '', /Did you mean --protocol/],
+  ['solve -', 'domains: {d: {values: [1]}}\nvariables:\n  x: {domain: e}\n', /<stdin>:3:\d+: .*"e"/],
+  ['generate sudoku', '', /unknown command 'sudoku'/],
+])('refuses `%s` with status 2, the cause and no stack trace', async (args, input, cause) => {
+  const { status, stdout, stderr } = await pmaxsum(args, input)
+  expect([status, stdout]).toEqual([2, ''])
+  expect(stderr).toMatch(cause)
+  expect(stderr).not.toMatch(/^\s+at /m)
+})
+
+it('has help with examples', async () => {
+  for (const args of ['--help', 'solve --help']) {
+    expect(await pmaxsum(args)).toMatchObject({
+      status: 0,
+      stdout: expect.stringContaining('Examples:\n  pmaxsum '),
+    })
+  }
+})
