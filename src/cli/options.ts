@@ -58,8 +58,14 @@ export const keyBitsOption = (): Option =>
   settingOption('--key-bits <n>', 'keyBits', 'size of the Paillier keys')
 
 export function addProblemOptions(command: Command, keys: Session['keys']): Command {
+  return addSessionOptions(command, keys).argument(
+    '<files...>',
+    'pyDCOP YAML (several make one problem), XCSP or DIMACS; - is standard input',
+  )
+}
+
+export function addSessionOptions(command: Command, keys: Session['keys']): Command {
   return command
-    .argument('<files...>', 'pyDCOP YAML (several make one problem), XCSP or DIMACS; - is standard input')
     .addOption(settingOption('--protocol <name>', 'protocol', 'paper leaks; plain has no privacy at all'))
     .addOption(settingOption('--algo <name>', 'algo', "maxsum is the paper's, and exact on trees"))
     .addOption(settingOption('--rounds <n>', 'rounds', "each is two of the paper's steps"))

@@ -1,0 +1,57 @@
+/** One peer in a process of its own, as `pmaxsum peer` runs it, reporting on itself. */
+import { monitorEventLoopDelay } from 'node:perf_hooks'
+import { createPeer, loadPeerFile } from '../dist/index.js'
+import { cpu, peakMegabytes } from './measure.js'
+
+export interface PeerJob {
+  file: string
+  threads?: number
+  every?: number
+  epochs?: number
+}
+
+export interface PeerFigures {
+  /** When set-up ended, by the wall clock in ms. */
+  readyAt: number
+  /** Seconds of CPU. The rounds include the decision. */
+  setUp: number
+  rounds: number
+  megabytes: number
+  /** The event loop's longest stall during the rounds, in ms. */
+  stall: number
+  /** Resident and live memory in MB after each tenth of the epochs. */
+  samples: { resident: number; live: number }[]
+}
+
+const { file, threads, every, epochs = 0 }: PeerJob = JSON.parse(process.argv[2])
+const init = await loadPeerFile(file)
+const peer = createPeer({ ...init, threads, session: { ...init.session, every: every ?? 0 } })
+const figures: PeerFigures = { readyAt: 0, setUp: 0, rounds: 0, megabytes: 0, stall: 0, samples: [] }
+const delay = monitorEventLoopDelay({ resolution: 5 })
+let mark = cpu()
+function lap(): number {
+  const previous = mark
+  mark = cpu()
+  return (mark - previous) / 1000
+}
+
+peer.addEventListener('round', ({ detail: { epoch, round } }) => {
+  if (epoch > 1 || round > 0) return
+  Object.assign(figures, { readyAt: Date.now(), setUp: lap() })
+  delay.enable()
+})
+peer.addEventListener('decided', () => Object.assign(figures, { rounds: lap(), stall: delay.max / 1e6 }))
+
+if (!every) await peer.solve()
+else {
+  for await (const { epoch, error } of peer.epochs()) {
+    if (error) throw new Error(`epoch ${epoch} failed: ${error}`)
+    if (epoch % (epochs / 10) === 0) {
+      globalThis.gc?.()
+      const { rss, heapUsed, external } = process.memoryUsage()
+      figures.samples.push({ resident: rss / 1e6, live: (heapUsed + external) / 1e6 })
+    }
+    if (epoch === epochs) break
+  }
+}
+console.log(JSON.stringify({ ...figures, megabytes: peakMegabytes() }))

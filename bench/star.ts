@@ -1,0 +1,68 @@
+import { once } from 'node:events'
+import { mkdtemp, rm } from 'node:fs/promises'
+import { type AddressInfo, createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join } from 'node:path'
+import { setTimeout as sleep } from 'node:timers/promises'
+import { createPeer, loadPeerFile, type Problem } from '../dist/index.js'
+import { slicesOf } from '../dist/problem/slice.js'
+import { decodeSource } from '../dist/problem/source.js'
+import { planFor } from '../dist/swarm/plan.js'
+import { split } from '../dist/swarm/split.js'
+import type { ProblemOptions } from '../dist/swarm/types.js'
+import { inProcess } from './measure.js'
+import type { PeerFigures, PeerJob } from './peer-process.js'
+
+async function freePorts(count: number): Promise<number[]> {
+  const servers = Array.from({ length: count }, () => createServer().listen(0, '127.0.0.1'))
+  await Promise.all(servers.map((server) => once(server, 'listening')))
+  const ports = servers.map((server) => (server.address() as AddressInfo).port)
+  await Promise.all(servers.map((server) => once(server.close(), 'close')))
+  return ports
+}
+
+/**
+ * Runs the agent with the most neighbours as a peer in a process of its own, and those neighbours in this one.
+ * The rest of the problem is left out: an agent's work depends only on its own view. The last neighbour
+ * starts `late` ms after the others.
+ */
+export async function busiestPeer(
+  problem: Problem,
+  options: ProblemOptions,
+  job: Omit<PeerJob, 'file'> = {},
+  late = 0,
+): Promise<PeerFigures & { degree: number; readyAfter: number }> {
+  const whole = planFor(problem, { ...options, keys: 'neighbours', seed: 1 })
+  const [hub] = whole.views.toSorted((a, b) => b.edges.length - a.edges.length)
+  const plan = planFor(slicesOf(whole.lowered).get(hub.name) as Problem, { seed: 1, session: whole.session })
+  const ports = await freePorts(plan.views.length)
+  const hosts = decodeSource('hosts', Buffer.from(ports.map((port) => `127.0.0.1:${port}\n`).join('')))
+  const out = await mkdtemp(join(tmpdir(), 'pmaxsum-bench-'))
+  const stop = new AbortController()
+  try {
+    const folders = await split(plan, { out, hosts, basePort: 1 })
+    const fileOf = (name: string): string =>
+      join(folders.find((folder) => folder.name === name)?.path ?? '', 'peer.yaml')
+    let arrivedAt = 0
+    const neighbours = hub.edges.map(async ({ neighbour }, e) => {
+      const init = await loadPeerFile(fileOf(neighbour))
+      const peer = createPeer({
+        ...init,
+        threads: 0,
+        journal: undefined,
+        session: { ...init.session, every: job.every ?? 0 },
+      })
+      if (e === 0) arrivedAt = await sleep(late).then(Date.now)
+      if (!job.every) await peer.solve({ signal: stop.signal })
+      else for await (const _ of peer.epochs({ signal: stop.signal }));
+    })
+    const ended = Promise.allSettled(neighbours)
+    const figures = await inProcess<PeerFigures>('peer-process.js', { ...job, file: fileOf(hub.name) })
+    stop.abort()
+    await ended
+    return { ...figures, degree: hub.edges.length, readyAfter: (figures.readyAt - arrivedAt) / 1000 }
+  } finally {
+    stop.abort()
+    await rm(out, { recursive: true })
+  }
+}
