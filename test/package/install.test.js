@@ -1,0 +1,87 @@
+/** The package as a user gets it: installed outside the checkout, from a tarball and from a git URL. */
+import { execFile } from 'node:child_process'
+import { once } from 'node:events'
+import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createServer } from 'node:net'
+import { tmpdir } from 'node:os'
+import { join, resolve } from 'node:path'
+import { pathToFileURL } from 'node:url'
+import { promisify } from 'node:util'
+import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+
+const INSTALL_TIMEOUT_MS = 600_000
+const root = resolve('.')
+const scratch = mkdtempSync(join(tmpdir(), 'pmaxsum-package-'))
+const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout
+afterAll(() => rmSync(scratch, { recursive: true }))
+
+async function freePort() {
+  const server = createServer().listen(0, '127.0.0.1')
+  await once(server, 'listening')
+  const { port } = server.address()
+  await once(server.close(), 'close')
+  return port
+}
+
+/** Each example in the library's manual, and the output printed under it. */
+const examples = [
+  ...readFileSync('docs/library.md', 'utf8').matchAll(/```ts\n(.*?)```\s+```text\n(.*?)```/gs),
+]
+
+const SOURCES = {
+  tarball: async () =>
+    join(
+      scratch,
+      (await run(root, 'npm', 'pack', '--silent', '--pack-destination', scratch)).trim().split('\n').at(-1),
+    ),
+  git: async () => `git+${pathToFileURL(root)}`,
+}
+
+describe.each(Object.keys(SOURCES))('installed from a %s source', (source) => {
+  const app = join(scratch, source)
+  const pmaxsum = (...args) => run(app, join(app, 'node_modules/.bin/pmaxsum'), ...args)
+
+  beforeAll(async () => {
+    mkdirSync(app)
+    writeFileSync(join(app, 'package.json'), '{ "private": true, "type": "module" }')
+    await run(app, 'npm', 'install', await SOURCES[source](), '@types/node@20')
+  }, INSTALL_TIMEOUT_MS)
+
+  it('solves', async () => {
+    const result = JSON.parse(
+      await pmaxsum('solve', 'node_modules/pmaxsum/examples/sensors.yaml', '--json', '--seed', '1'),
+    )
+    expect(result).toMatchObject({ status: 'FINISHED', cost: 3 })
+  })
+
+  it('runs the demo', async () => {
+    const lines = (await pmaxsum('demo', '--epochs', '2', '--json', '--port', '0')).trim().split('\n')
+    expect(lines.map((line) => JSON.parse(line).status)).toEqual(['FINISHED', 'FINISHED'])
+  })
+
+  it(
+    "type-checks and runs the library manual's examples",
+    async () => {
+      expect(examples.length).toBe(readFileSync('docs/library.md', 'utf8').split('```ts').length - 1)
+      for (const [i, [, code]] of examples.entries())
+        writeFileSync(join(app, `example${i}.ts`), code.replaceAll('4001', await freePort()))
+      // The control: the types are real ones, so a wrong call does not pass.
+      writeFileSync(
+        join(app, 'wrong.ts'),
+        "import { solve } from 'pmaxsum'\n// @ts-expect-error\nvoid solve('a path')\n",
+      )
+      const compilerOptions = {
+        strict: true,
+        module: 'nodenext',
+        target: 'es2023',
+        types: ['node'],
+        skipLibCheck: true,
+      }
+      writeFileSync(join(app, 'tsconfig.json'), JSON.stringify({ compilerOptions }))
+      await run(app, join(root, 'node_modules/.bin/tsc'))
+      for (const [i, [, , output]] of examples.entries())
+        expect(await run(app, process.execPath, `example${i}.js`)).toBe(output)
+    },
+    INSTALL_TIMEOUT_MS,
+  )
+})
