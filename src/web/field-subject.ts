@@ -7,6 +7,8 @@ import type { Coverage, Field, Figures, Link, Picture, Status, Subject } from '.
 
 const EPOCHS_SHOWN = 60
 
+const toTenths = (value: number): number => Math.round(10 * value) / 10
+
 /** The demo: the whole field from above, and each sensor's own view. */
 export class FieldSubject implements Subject {
   readonly #run: FieldRun
@@ -112,7 +114,16 @@ export class FieldSubject implements Subject {
   #field(watchers: Sensor[], shows: (target: Point) => boolean): Field {
     const { targetsAt, epoch, watching } = this.#run
     const targets = targetsAt(epoch).flatMap((target, id) =>
-      shows(target) ? [{ id, ...target, watched: isWatched(watchers, watching, target) }] : [],
+      shows(target)
+        ? [
+            {
+              id,
+              x: toTenths(target.x),
+              y: toTenths(target.y),
+              watched: isWatched(watchers, watching, target),
+            },
+          ]
+        : [],
     )
     return { range: RANGE, sectors: SECTORS, targets }
   }
