@@ -1,6 +1,7 @@
 /** Where to draw agents that have no place of their own. */
 import type { View } from '../problem/model.js'
 import { seeded } from '../problem/seeded.js'
+import type { Point } from '../swarm/field.js'
 import type { Link, Place } from './picture.js'
 
 /** How long a link would like to be. */
@@ -9,6 +10,11 @@ const PASSES = 30
 /** Pairs adjusted in each pass. In a small graph that is all of them. */
 const PAIRS = 100_000
 const LAST_STEP = 0.02
+/** The room that a point gets, in link lengths. */
+const LEAST_GAP = 0.8
+const PARTING_PASSES = 60
+/** Screens are wide, and so are labels. */
+const WIDENING = 1.25
 /** How far apart a ring keeps its neighbours. */
 const RING_GAP = 45
 
@@ -19,7 +25,7 @@ export function linksOf(views: View[]): Link[] {
   )
 }
 
-/** Hops from one node to each. Those out of reach count as just beyond the furthest, and so stay near. */
+/** Hops from one node to each, or -1 where it is out of reach. */
 function hopsFrom(start: number, around: number[][]): Float32Array {
   const hops = new Float32Array(around.length).fill(-1)
   const queue = [start]
@@ -31,8 +37,18 @@ function hopsFrom(start: number, around: number[][]): Float32Array {
       queue.push(next)
     }
   }
-  const beyond = Math.max(hops[queue[queue.length - 1]] + 1, Math.sqrt(around.length) / 2)
-  return hops.map((count) => (count < 0 ? beyond : count))
+  return hops
+}
+
+/** Moves two points so that their distance goes this share of the way to the one wanted. */
+function pull(a: Point, b: Point, wanted: number, share: number): void {
+  const [dx, dy] = [a.x - b.x, a.y - b.y]
+  const distance = Math.sqrt(dx * dx + dy * dy) || 1
+  const move = (share * (distance - wanted)) / (2 * distance)
+  a.x -= move * dx
+  a.y -= move * dy
+  b.x += move * dx
+  b.y += move * dy
 }
 
 /** Stress minimisation by stochastic gradient descent: distances on the page come to match hops in the graph. */
@@ -43,39 +59,45 @@ export function layOut(names: string[], links: Link[]): Place[] {
     around[a].push(b)
     around[b].push(a)
   }
-  const count = Math.min(names.length, Math.ceil(PAIRS / names.length))
-  const pivots = Array.from({ length: count }, (_, p) => Math.floor((p * names.length) / count))
-  const hops = pivots.map((pivot) => hopsFrom(pivot, around))
   const points = names.map(() => ({ x: random(), y: random() }))
+  const shuffled = [...names.keys()].sort((a, b) => points[a].x - points[b].x)
+  const pivots = shuffled.slice(0, Math.ceil(PAIRS / names.length))
+  const hops = pivots.map((pivot) => hopsFrom(pivot, around))
+  const diameter = hops.reduce((most, row) => row.reduce((a, b) => Math.max(a, b), most), 1)
 
-  const pull = (a: number, b: number, wanted: number, step: number): void => {
-    const [dx, dy] = [points[a].x - points[b].x, points[a].y - points[b].y]
-    const distance = Math.sqrt(dx * dx + dy * dy) || 1
-    const share = (Math.min(1, step / wanted ** 2) * (distance - wanted)) / (2 * distance)
-    points[a].x -= share * dx
-    points[a].y -= share * dy
-    points[b].x += share * dx
-    points[b].y += share * dy
-  }
-  const firstStep = (hops[0] ?? []).reduce((most, hop) => Math.max(most, hop), 1) ** 2
   for (let pass = 0; pass < PASSES; pass++) {
-    const step = firstStep * (LAST_STEP / firstStep) ** (pass / (PASSES - 1))
+    const step = diameter ** 2 * (LAST_STEP / diameter ** 2) ** (pass / (PASSES - 1))
     for (const [p, pivot] of pivots.entries()) {
-      for (let node = 0; node < names.length; node++)
-        if (node !== pivot) pull(pivot, node, hops[p][node], step)
+      for (const node of shuffled) {
+        // Parts with no path between them stay side by side.
+        const wanted = hops[p][node] < 0 ? 1 + diameter / 2 : hops[p][node]
+        if (wanted > 0) pull(points[pivot], points[node], wanted, Math.min(1, step / wanted ** 2))
+      }
     }
-    for (const [a, b] of links) pull(a, b, 1, step)
+    for (const [a, b] of links) pull(points[a], points[b], 1, Math.min(1, step))
   }
+  for (let pass = 0; pass < PARTING_PASSES; pass++) partCrowds(points)
   return widthwise(points).map(({ x, y }, i) => ({
     name: names[i],
-    x: Math.round(LINK_LENGTH * x),
+    x: Math.round(WIDENING * LINK_LENGTH * x),
     y: Math.round(LINK_LENGTH * y),
   }))
 }
 
+/** In a tangled graph everything is a few hops from everything, and would be drawn in one heap. */
+function partCrowds(points: Point[]): void {
+  const sorted = points.toSorted((a, b) => a.x - b.x)
+  for (const [i, a] of sorted.entries()) {
+    for (let j = i + 1; j < sorted.length && sorted[j].x - a.x < LEAST_GAP; j++) {
+      const b = sorted[j]
+      if ((a.x - b.x) ** 2 + (a.y - b.y) ** 2 < LEAST_GAP ** 2) pull(a, b, LEAST_GAP, 1)
+    }
+  }
+}
+
 /** Turns the points so that their longest axis lies across the screen. */
-function widthwise(points: Omit<Place, 'name'>[]): Omit<Place, 'name'>[] {
-  const mean = (of: (point: Omit<Place, 'name'>) => number): number =>
+function widthwise(points: Point[]): Point[] {
+  const mean = (of: (point: Point) => number): number =>
     points.reduce((sum, point) => sum + of(point), 0) / points.length
   const [mx, my] = [mean(({ x }) => x), mean(({ y }) => y)]
   const [skew, stretch] = [

@@ -22,7 +22,7 @@ const spellingsOfPrime = (prime) => [
 /** Runs a field, and keeps its private keys, its shares and the start of every frame that is no ciphertext. */
 function runAndCollect() {
   const adoptKey = vi.spyOn(Edge.prototype, 'adoptKey')
-  const field = runField({ record: { frames: true, shares: true } })
+  const field = runField({ sensors: 2, every: 1, record: { frames: true, shares: true } })
   const [shares, frames] = [[], []]
   field.run.swarm.addEventListener('shares', ({ detail }) => {
     const values = detail.windows

@@ -14,7 +14,7 @@ test('a grid is drawn unfolded: no two agents are much closer than the ends of a
     links,
   )
   expect(links).toHaveLength(5 * 7 + 4 * 8)
-  expect(closest(places)).toBeGreaterThan(0.6 * Math.max(...links.map(([a, b]) => gap(places[a], places[b]))))
+  expect(closest(places)).toBeGreaterThan(0.5 * Math.max(...links.map(([a, b]) => gap(places[a], places[b]))))
 })
 
 test('agents without links get places of their own', () => {
