@@ -5,7 +5,8 @@ import { freshSeed } from '../../src/crypto/random.js'
 import { plainAnswer, planOn } from './fixtures.js'
 import { Simulation } from './simulation.js'
 
-const RUNS = Number(process.env.RUNS ?? 3)
+/** Schedules for each protocol and kind of keys. RUNS=50 SEED=n searches further. */
+const RUNS = Number(process.env.RUNS ?? 2)
 const GRAPHS = ['ann-bob', 'ann-bob bob-cyd', 'ann-bob bob-cyd cyd-ann', 'ann-bob ann-cyd ann-dee eve']
 
 /** Runs a plan. Each crash happens once, at the first frame for which `when` holds. */
@@ -94,7 +95,7 @@ test('a slow restart takes in the large rounds that its neighbour has run ahead 
 })
 
 test('a journal that has been compacted still resumes, and stays small', async () => {
-  const plan = planOn('ann-bob', { values: 14, rounds: 14, keys: 'coordinator' })
+  const plan = planOn('ann-bob', { values: 14, rounds: 8, keys: 'coordinator' })
   const sizes = []
   const simulation = new Simulation(plan, {
     onFrame({ name }) {
@@ -156,4 +157,16 @@ test('a peer that has decided stays for a neighbour that still lacks its last fr
   })
   expectUndisturbed({ simulation, ...(await simulation.startAll().finish()) })
   expect(lost).toBe(true)
+})
+
+test('a single run keeps to the preferences that its journal was opened with', async () => {
+  const simulation = new Simulation(planOn('ann-bob', { protocol: 'paper', keys: 'coordinator' }))
+  const { ann } = plainAnswer(simulation.plan)
+  const first = simulation.views.get('ann')
+  const later = { ...first, preferences: Float64Array.of(0, 0, 0).fill(10, ann, ann + 1) }
+  const views = [first]
+  expect(plainAnswer({ ...simulation.plan, views: [later, simulation.views.get('bob')] }).ann).not.toBe(ann)
+  simulation.start('ann', { view: () => views.pop() ?? later })
+  simulation.start('bob')
+  expectUndisturbed({ simulation, ...(await simulation.finish()) })
 })

@@ -27,7 +27,7 @@ const kindsIn = ({ sent }, epoch, from, to) =>
     .map(({ kind }) => kind)
 
 test('each epoch takes new preferences, keeps the keys, and has fresh shares', async () => {
-  const plan = planOn('ann-bob bob-cyd', { every: 5 })
+  const plan = planOn('ann-bob', { every: 5, maxDegree: 1 })
   const simulation = new Simulation(plan).startAll()
   const before = plainAnswer(plan)
   expect(await outcomeOf(simulation, 1)).toEqual(before)

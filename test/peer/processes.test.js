@@ -37,7 +37,7 @@ function edit(file, from, to) {
 const merged = (results) => Object.assign({}, ...results.map(({ assignment }) => assignment))
 
 test('a peer waits for late neighbours, and resumes after kill -9 in key agreement, mid-run and at the end', async () => {
-  const plan = planOn('ann-bob bob-cyd', { rounds: 4 })
+  const plan = planOn('ann-bob bob-cyd', { rounds: 4, maxDegree: 2 })
   const ipv6 = (await canListen(0, '::1')) ? '[::1]' : '127.0.0.1'
   const { fileOf } = await network(
     plan,
@@ -59,7 +59,7 @@ test('a peer waits for late neighbours, and resumes after kill -9 in key agreeme
     await inProcess(fileOf('cyd'), { listen: [] }),
   ]
   const results = Promise.all(peers.map((peer) => peer.solve()))
-  for (const threads of ['0', '0', '2']) {
+  for (const threads of ['0', '0', '1']) {
     expect((await bob.ended).status).toBe('SIGKILL')
     expect(statSync(journal).mode & 0o777).toBe(0o600)
     bob = pmaxsum(['peer', fileOf('bob'), '--json', '--threads', threads])

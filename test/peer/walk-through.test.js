@@ -1,0 +1,30 @@
+import { readFileSync, writeFileSync } from 'node:fs'
+import { join } from 'node:path'
+import { expect, test } from 'vitest'
+import { loadPeerFile } from '../../src/peer/file.js'
+import { ensureIdentity } from '../../src/peer/secrets.js'
+import { createPeer } from '../../src/peer/standalone.js'
+import { peerTemplate } from '../../src/peer/template.js'
+import { freePorts } from '../network/sockets.js'
+import { scratch } from './fixtures.js'
+
+test('the files in the walk-through give the answer that it promises', async () => {
+  const page = readFileSync(new URL('../../docs/peers.md', import.meta.url), 'utf8')
+  const blocks = [...page.matchAll(/^ {3}```yaml\n(.*?)^ {3}```/gms)].map(([, text]) =>
+    text.replace(/^ {3}/gm, ''),
+  )
+  const [folders, port] = [[scratch(), scratch()], await freePorts(2)]
+  const ids = await Promise.all(folders.map((folder) => ensureIdentity(join(folder, 'identity.key'))))
+  const runs = ['alice', 'bob'].map(async (name, i) => {
+    const text = peerTemplate(name, 4001 + i, false)
+      .replace(/^neighbours:.*/ms, blocks[i])
+      .replace(/[A-Z]+_PEER_ID/, ids[1 - i].id)
+      .replace(/[\d.]+:400([12])/g, (_, last) => `127.0.0.1:${port + Number(last) - 1}`)
+    const file = join(folders[i], 'peer.yaml')
+    writeFileSync(file, text)
+    const init = await loadPeerFile(file)
+    const peer = createPeer({ ...init, threads: 0, session: { ...init.session, keyBits: 512, maxDegree: 1 } })
+    return (await peer.solve()).assignment
+  })
+  expect(await Promise.all(runs)).toEqual([{ alice_slot: 'morning' }, { bob_slot: 'noon' }])
+})
