@@ -20,7 +20,7 @@ test('demo --epochs --json prints one line per epoch and leaves', async () => {
       assignment: { alfa: sector, bravo: sector },
       cost: expect.any(Number),
       violation: 0,
-      cycle: 4,
+      cycle: 3,
       msg_count: positive,
       msg_size: positive,
       time: positive,

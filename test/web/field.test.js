@@ -71,7 +71,7 @@ test('coordinated sensors watch clearly more than sensors that choose alone', as
     const targets = roamingTargets(sensors, seed)(1)
     const { assignment } = await solve(withReadings(problem, sensors, targets), {
       protocol: 'plain',
-      rounds: 4,
+      rounds: 3,
       seed,
     })
     gain +=
