@@ -3,10 +3,10 @@ import type { View } from '../dist/problem/model.js'
 
 type Random = () => number
 
-/** The chance that a DSA agent takes a move that it could. */
-const DSA_ACTIVATION = 0.7
-const ANNEALING_SWEEPS = 500
-const FINAL_TEMPERATURE = 0.02
+/** The chance that a DSA agent takes a move that it could: the best overall of 0.2, 0.35, 0.5 and 0.7 on these problems. */
+const DSA_ACTIVATION = 0.35
+const ANNEALING_SWEEPS = 3000
+const FINAL_TEMPERATURE = 0.1
 
 function search(views: View[], random: Random): { choices: number[]; costsOf(i: number): number[] } {
   const index = new Map(views.map(({ name }, i) => [name, i]))
@@ -22,10 +22,13 @@ function search(views: View[], random: Random): { choices: number[]; costsOf(i: 
   return { choices, costsOf }
 }
 
-/** DSA-C (Zhang, Wang, Xing and Wittenburg, 2005): all agents at once may move to another best value. Yields each round's choices. */
+/**
+ * DSA-C (Zhang, Wang, Xing and Wittenburg, 2005): all agents at once may move to another best value.
+ * A Max-Sum round is two steps, so it yields the choices after every second step.
+ */
 export function* dsa(views: View[], rounds: number, random: Random): Generator<number[]> {
   const { choices, costsOf } = search(views, random)
-  for (let round = 0; round < rounds; round++) {
+  for (let step = 1; step <= 2 * rounds; step++) {
     const next = choices.map((current, i) => {
       const costs = costsOf(i)
       const least = Math.min(...costs)
@@ -33,7 +36,7 @@ export function* dsa(views: View[], rounds: number, random: Random): Generator<n
       return best.length > 0 && random() < DSA_ACTIVATION ? best[Math.floor(random() * best.length)] : current
     })
     Object.assign(choices, next)
-    yield next
+    if (step % 2 === 0) yield next
   }
 }
 
