@@ -53,7 +53,8 @@ describe.each([
       powerCut: fc.boolean(),
     })
     const schedule = fc.record({
-      graph: fc.constantFrom(...GRAPHS),
+      // Each restart repeats sealed's base transfers on every edge, which is slow.
+      graph: fc.constantFrom(...(protocol === 'sealed' ? GRAPHS.slice(0, 2) : GRAPHS)),
       seed: fc.nat(),
       faults: fc.record({ delay: fc.integer({ min: 1, max: 30 }), drop: fc.constantFrom(0, 0.03, 0.15) }),
       work: fc.nat(40),

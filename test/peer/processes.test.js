@@ -37,18 +37,18 @@ function edit(file, from, to) {
 const merged = (results) => Object.assign({}, ...results.map(({ assignment }) => assignment))
 
 test('a peer waits for late neighbours, and resumes after kill -9 in key agreement, mid-run and at the end', async () => {
-  const plan = planOn('ann-bob bob-cyd', { rounds: 4, maxDegree: 2 })
+  const plan = planOn('ann-bob bob-cyd', { protocol: 'paper', rounds: 4, maxDegree: 2 })
   const ipv6 = (await canListen(0, '::1')) ? '[::1]' : '127.0.0.1'
   const { fileOf } = await network(
     plan,
     (port) => `ann localhost:${port}\nbob ${ipv6}:${port + 1}\ncyd 127.0.0.1:${port + 2}`,
   )
   const journal = fileOf('bob').replace(/yaml$/, 'journal')
-  let bob = pmaxsum(['peer', fileOf('bob'), '--json'])
+  let bob = pmaxsum(['peer', fileOf('bob'), '--json', '--threads', '0'])
   await bob.says('waiting for ann: nothing listens at its address')
   await bob.says('waiting for cyd: nothing listens at its address')
 
-  const kills = ['0 contribution', '3 share', '5 sum']
+  const kills = ['0 contribution', '3 share', '5 blinded']
   const onFrame = (_, direction, { round, kind }) => {
     if (direction !== 'received' || `${round} ${kind}` !== kills[0]) return
     kills.shift()
