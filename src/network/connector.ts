@@ -9,6 +9,8 @@ import { carry } from './stream.js'
 const HEARTBEAT_MS = 2000
 /** The higher peer ID gives the lower this long to call first, so that one connection is the rule. */
 const COURTESY_MS = 500
+/** After this many turns with a connection but no stream, the higher ID tests whether the connection is alive. */
+const PROBE_AFTER = 3
 /** Thousands of nodes may share one event loop, and nothing between them can be lost. */
 export const CROWDED_TIMEOUT_MS = 3_600_000
 
@@ -100,10 +102,14 @@ export class Connector {
           // A node that does not list this peer finishes the handshake first, so only the hang-up tells.
           await this.#pause(route, COURTESY_MS)
           if (connection.status !== 'open') throw new Error('it hung up')
-          continue
+          if (channel.connected || failures < PROBE_AFTER || this.#options.crowded) continue
         }
         const open = connection
         const stream = await attempt(signal, timeout, (signal) => open.newStream(PROTOCOL, { signal }))
+        if (!opens) {
+          stream.abort(new Error('only a probe'))
+          continue
+        }
         const began = performance.now()
         await this.#carry(route, stream, open)
         if (!channel.failure || performance.now() - began > HEARTBEAT_MS) failures = 0

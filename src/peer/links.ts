@@ -171,8 +171,9 @@ export class Links {
     const giveUp = this.#giveUp
     if (!giveUp) return
     // Frames that came before the failure go first: they may show its cause, such as other settings.
-    if (failure) setImmediate(giveUp, failure)
-    else if (watch.awaySince !== undefined) {
+    // A live epoch fails only when it reads from the link, since a neighbour may leave after its last frame.
+    if (failure && !this.#init.live) setImmediate(giveUp, failure)
+    if (!failure && watch.awaySince !== undefined) {
       const left = watch.awaySince + 1000 * patience - performance.now()
       watch.timer = setTimeout(
         () => channel.fail(awayError(channel, patience)),

@@ -12,8 +12,7 @@ export interface Thread<Other> {
  * one is collected often, which frees spent buffers early.
  */
 export function startThread<Other>(module: string, local: object, youngMegabytes: number): Thread<Other> {
-  // Through dist/, so that it is also found when the tests load this file from src/.
-  const worker = new Worker(new URL(`../../dist/${module}`, import.meta.url), {
+  const worker = new Worker(new URL(`../${module}`, import.meta.url), {
     execArgv: [],
     resourceLimits: { maxYoungGenerationSizeMb: youngMegabytes },
   })

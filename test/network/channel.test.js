@@ -1,7 +1,7 @@
 import { describe, expect, test } from 'vitest'
-import { Channel } from '../../src/network/channel.js'
-import { decodePacket, encodePacket, NO_RUN, START } from '../../src/network/packets.js'
-import { MAX_BODY_BYTES } from '../../src/protocol/link.js'
+import { Channel } from '../../dist/network/channel.js'
+import { decodePacket, encodePacket, NO_RUN, START } from '../../dist/network/packets.js'
+import { MAX_BODY_BYTES } from '../../dist/protocol/link.js'
 
 const [OURS, THEIRS, ANOTHER] = ['aa', 'bb', 'cc'].map((byte) => byte.repeat(16))
 const hello = (fields) =>

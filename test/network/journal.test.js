@@ -2,8 +2,8 @@ import { createHash } from 'node:crypto'
 import { readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs'
 import { join } from 'node:path'
 import { expect, test } from 'vitest'
-import { Journal } from '../../src/network/journal.js'
-import { encodePacket } from '../../src/network/packets.js'
+import { Journal } from '../../dist/network/journal.js'
+import { encodePacket } from '../../dist/network/packets.js'
 import { scratch } from '../peer/fixtures.js'
 
 const RUN = 'bb'.repeat(16)

@@ -1,8 +1,8 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { KEYS_PROTOCOL } from '../../src/network/dealing.js'
-import { decodePacket, encodePacket, PROTOCOL } from '../../src/network/packets.js'
-import { KINDS } from '../../src/protocol/link.js'
+import { KEYS_PROTOCOL } from '../../dist/network/dealing.js'
+import { decodePacket, encodePacket, PROTOCOL } from '../../dist/network/packets.js'
+import { KINDS } from '../../dist/protocol/link.js'
 
 // These bytes are version 1.0.0 of the protocol. A change to any of them needs a new protocol ID.
 test.each([

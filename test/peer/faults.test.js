@@ -1,7 +1,7 @@
 import { readdirSync, statSync } from 'node:fs'
 import fc from 'fast-check'
 import { describe, expect, test } from 'vitest'
-import { freshSeed } from '../../src/crypto/random.js'
+import { freshSeed } from '../../dist/crypto/random.js'
 import { plainAnswer, planOn } from './fixtures.js'
 import { Simulation } from './simulation.js'
 

@@ -2,12 +2,12 @@ import { mkdtempSync, rmSync } from 'node:fs'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { onTestFinished } from 'vitest'
-import { fixView } from '../../src/maxsum/fixed.js'
-import { plainBeliefs } from '../../src/maxsum/plain.js'
-import { argMin } from '../../src/maxsum/vector.js'
-import { seeded } from '../../src/problem/seeded.js'
-import { assignmentOf } from '../../src/problem/view.js'
-import { planFor } from '../../src/swarm/plan.js'
+import { fixView } from '../../dist/maxsum/fixed.js'
+import { plainBeliefs } from '../../dist/maxsum/plain.js'
+import { argMin } from '../../dist/maxsum/vector.js'
+import { seeded } from '../../dist/problem/seeded.js'
+import { assignmentOf } from '../../dist/problem/view.js'
+import { planFor } from '../../dist/swarm/plan.js'
 
 /** A folder that lasts as long as the test. */
 export function scratch() {

@@ -1,6 +1,6 @@
 import { readdirSync, rmSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { decodePacket, encodePacket } from '../../src/network/packets.js'
+import { decodePacket, encodePacket } from '../../dist/network/packets.js'
 import { plainAnswer, planOn } from './fixtures.js'
 import { Simulation } from './simulation.js'
 

@@ -1,11 +1,11 @@
 import { readdirSync, readFileSync, statSync } from 'node:fs'
 import { dirname, join } from 'node:path'
 import { describe, expect, test } from 'vitest'
-import { configure } from '../../src/peer/config.js'
-import { loadPeerFile } from '../../src/peer/file.js'
-import { assignPosts } from '../../src/swarm/hosts.js'
-import { planFor } from '../../src/swarm/plan.js'
-import { split } from '../../src/swarm/split.js'
+import { configure } from '../../dist/peer/config.js'
+import { loadPeerFile } from '../../dist/peer/file.js'
+import { assignPosts } from '../../dist/swarm/hosts.js'
+import { planFor } from '../../dist/swarm/plan.js'
+import { split } from '../../dist/swarm/split.js'
 import { planOn, problemOn, scratch } from './fixtures.js'
 
 const load = ({ path }) => loadPeerFile(join(path, 'peer.yaml'))

@@ -1,6 +1,6 @@
 import { expect, test } from 'vitest'
-import { GENERATORS, generate } from '../../src/problem/generate.js'
-import { toYaml } from '../../src/problem/write.js'
+import { GENERATORS, generate } from '../../dist/problem/generate.js'
+import { toYaml } from '../../dist/problem/write.js'
 import { read, refusal, tablesOf } from './helpers.js'
 
 const pairsOf = ({ constraints }) =>

@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { evaluate } from '../../src/problem/evaluate.js'
-import { lower } from '../../src/problem/lower.js'
+import { evaluate } from '../../dist/problem/evaluate.js'
+import { lower } from '../../dist/problem/lower.js'
 import { assignmentsOf, problems, read, refusal, score } from './helpers.js'
 
 /** One constraint, named `v0` like a variable, on variables v0, v1…. */

@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { parseProblem } from '../../src/problem/load.js'
+import { parseProblem } from '../../dist/problem/load.js'
 import { expectSoundOrRefused, mutationsOf, read, refusal, tablesOf } from './helpers.js'
 
 const SAMPLE = `objective: min

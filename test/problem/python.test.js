@@ -1,7 +1,7 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { compile } from '../../src/problem/python/program.js'
-import { fromValue } from '../../src/problem/python/values.js'
+import { compile } from '../../dist/problem/python/program.js'
+import { fromValue } from '../../dist/problem/python/values.js'
 
 function run(code, names = {}) {
   return (

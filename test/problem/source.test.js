@@ -2,9 +2,9 @@ import { mkdtemp, rm, truncate, writeFile } from 'node:fs/promises'
 import { tmpdir } from 'node:os'
 import { join } from 'node:path'
 import { afterAll, expect, test } from 'vitest'
-import { MAX_FILE_BYTES } from '../../src/problem/limits.js'
-import { formatOf, loadProblem, parseProblem } from '../../src/problem/load.js'
-import { decodeSource, readSource } from '../../src/problem/source.js'
+import { MAX_FILE_BYTES } from '../../dist/problem/limits.js'
+import { formatOf, loadProblem, parseProblem } from '../../dist/problem/load.js'
+import { decodeSource, readSource } from '../../dist/problem/source.js'
 import { refusal } from './helpers.js'
 
 const folder = await mkdtemp(join(tmpdir(), 'pmaxsum-'))

@@ -1,9 +1,9 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
 import { parse } from 'yaml'
-import { generate } from '../../src/problem/generate.js'
-import { lower } from '../../src/problem/lower.js'
-import { toYaml } from '../../src/problem/write.js'
+import { generate } from '../../dist/problem/generate.js'
+import { lower } from '../../dist/problem/lower.js'
+import { toYaml } from '../../dist/problem/write.js'
 import { problems, read } from './helpers.js'
 
 const AWKWARD = [

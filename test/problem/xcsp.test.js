@@ -1,6 +1,6 @@
 import fc from 'fast-check'
 import { expect, test } from 'vitest'
-import { compileFunctional } from '../../src/problem/xcsp/functional.js'
+import { compileFunctional } from '../../dist/problem/xcsp/functional.js'
 import { expectSoundOrRefused, mutationsOf, read, refusal, tablesOf } from './helpers.js'
 
 const SAMPLE = `<?xml version="1.0"?>

@@ -1,7 +1,7 @@
 import { expect, test } from 'vitest'
-import { MAX_YAML_ENTRIES } from '../../src/problem/limits.js'
-import { didYouMean } from '../../src/problem/suggest.js'
-import { parseYaml } from '../../src/problem/yaml.js'
+import { MAX_YAML_ENTRIES } from '../../dist/problem/limits.js'
+import { didYouMean } from '../../dist/problem/suggest.js'
+import { parseYaml } from '../../dist/problem/yaml.js'
 import { refusal } from './helpers.js'
 
 const parse = (text) => parseYaml({ file: 'f', text })
