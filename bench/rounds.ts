@@ -9,8 +9,6 @@ import { generate } from '../dist/problem/generate.js'
 import { createSwarm } from '../dist/testing.js'
 import { cpu, cpuOf, median, range, table, target } from './measure.js'
 
-/** A complete graph, so that no agent is a leaf. */
-const [AGENTS, EDGES] = [5, 10]
 const REPEATS = 3
 const random = new Random(freshSeed())
 
@@ -27,21 +25,23 @@ async function swarmCost(
   warmUp: number,
   timed: number,
 ): Promise<Cost> {
-  const problem = generate('colouring', { agents: AGENTS, edges: EDGES, colours })
+  // A complete graph, so that no agent is a leaf; a smaller one for the slower protocol.
+  const [agents, edges] = protocol === 'sealed' ? [5, 10] : [3, 3]
+  const problem = generate('colouring', { agents, edges, colours })
   const rounds = warmUp + timed + 1
   const swarm = createSwarm(problem, { protocol, rounds, threads: 0, record: { frames: true } })
   const marks: number[] = []
   let [reports, bytes] = [0, 0]
   swarm.addEventListener('round', () => {
-    if (++reports % AGENTS === 0) marks.push(cpu())
+    if (++reports % agents === 0) marks.push(cpu())
   })
   swarm.addEventListener('frame', ({ detail: { round, direction, body } }) => {
     if (round === 2 && direction === 'sent') bytes += body.length
   })
   const began = cpu()
   await swarm.solve()
-  const milliseconds = (marks[warmUp + timed] - marks[warmUp]) / (2 * EDGES * timed)
-  return { milliseconds, bytes: bytes / EDGES, setUp: (marks[0] - began) / EDGES }
+  const milliseconds = (marks[warmUp + timed] - marks[warmUp]) / (2 * edges * timed)
+  return { milliseconds, bytes: bytes / edges, setUp: (marks[0] - began) / edges }
 }
 
 export async function rounds(): Promise<void> {
@@ -121,21 +121,13 @@ export async function rounds(): Promise<void> {
     const { request, open } = choose(asBlocks(random.bytes(16)), random)
     open(offer(request, random).reply)
   })
-  const keyless = await cpuOf(1, () =>
-    createSwarm(generate('colouring', { agents: 10, density: 1 }), {
-      rounds: 1,
-      keyBits: 256,
-      threads: 0,
-    }).solve(),
-  )
   table(
-    'Setting up, in ms of CPU per edge, both ends together',
+    'Setting up, in ms of CPU, both ends together',
     [
-      'Base transfers',
-      'With the connection, one round and the decision, at 256 bits',
-      'With nodes and 2048-bit keys, at degree 4',
+      "An edge's base transfers",
+      'Everything, per edge at degree 4: nodes, connections, 2048-bit keys, transfers',
     ],
-    [[transfers, keyless / 45, three.sealed.setUp]],
+    [[transfers, three.sealed.setUp]],
   )
   target('setting up an edge (base transfers), ms', transfers, 'at most', 100)
 }

@@ -1,4 +1,4 @@
-import { once } from 'node:events'
+import { once, setMaxListeners } from 'node:events'
 import { mkdtemp, rm } from 'node:fs/promises'
 import { type AddressInfo, createServer } from 'node:net'
 import { tmpdir } from 'node:os'
@@ -39,6 +39,7 @@ export async function busiestPeer(
   const hosts = decodeSource('hosts', Buffer.from(ports.map((port) => `127.0.0.1:${port}\n`).join('')))
   const out = await mkdtemp(join(tmpdir(), 'pmaxsum-bench-'))
   const stop = new AbortController()
+  setMaxListeners(0, stop.signal)
   try {
     const folders = await split(plan, { out, hosts, basePort: 1 })
     const fileOf = (name: string): string =>

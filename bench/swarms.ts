@@ -48,16 +48,17 @@ export async function cases(): Promise<void> {
   for (const { kind, swarm } of results) target(`${kind}: cores busy, %`, busy(swarm), 'at least', 85)
 }
 
-export async function largeTable(): Promise<void> {
+export async function largeTable({ long }: Options): Promise<void> {
+  const rounds = long ? 20 : 3
   const { megabytes, bytes, wall } = await run({
     kind: 'tree',
     problem: { agents: 2, values: 100, costs: 1000 },
-    options: {},
+    options: { rounds },
   })
   table(
-    'One constraint of 100 × 100 random costs, 20 rounds',
+    `One constraint of 100 × 100 random costs, ${rounds} rounds`,
     ['Peak MB, both agents', 'MB sent a round', 'Wall s'],
-    [[megabytes, bytes / 20e6, wall]],
+    [[megabytes, bytes / rounds / 1e6, wall]],
   )
   target('100 × 100 values, MB', megabytes, 'at most', 500)
 }
@@ -76,7 +77,7 @@ export async function growth({ long }: Options): Promise<void> {
         { rounds: 20 },
         { rounds: 60 },
       ]
-    : [{}, { degree: 9 }, { colours: 10 }]
+    : [{}, { colours: 10 }]
   const results = []
   for (const { agents, degree, colours, rounds } of changes.map((change) => ({ ...base, ...change }))) {
     const figures = await run({

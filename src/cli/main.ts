@@ -1,7 +1,10 @@
 #!/usr/bin/env node
-import { readFileSync } from 'node:fs'
-import { Command, CommanderError } from 'commander'
+import { createRequire } from 'node:module'
 import { log, printable } from './terminal.js'
+
+// Importing a CommonJS package makes Node scan it first, which takes as long again as loading it.
+const require = createRequire(import.meta.url)
+const { Command, CommanderError }: typeof import('commander') = require('commander')
 
 /** Only the command that is asked for is loaded, so that `--help` answers at once. */
 const COMMANDS: Record<string, string> = {
@@ -34,9 +37,7 @@ function exitStatus(error: Error): number {
   return error.name === 'InputError' ? 2 : 1
 }
 
-const { version, description } = JSON.parse(
-  readFileSync(new URL('../../package.json', import.meta.url), 'utf8'),
-)
+const { version, description } = require('../../package.json')
 const program = new Command('pmaxsum')
   .description(description)
   .version(version)

@@ -5,7 +5,7 @@
  *
  * An operand holds bit 0 of every lane, then bit 1 of every lane, and so on. The result replaces `x`.
  */
-import { type Blocks, xor } from './blocks.js'
+import { type Blocks, scratch, xor } from './blocks.js'
 import type { And } from './half-gates.js'
 
 export interface Operation {
@@ -14,12 +14,14 @@ export interface Operation {
   apply(and: And, width: number, x: Blocks, y: Blocks): void
 }
 
+const [first, second, third, wide] = [scratch(), scratch(), scratch(), scratch()]
+
 /** x + y modulo 2^w. */
 export const ADD: Operation = {
   gates: (width) => width - 1,
   apply(and, width, x, y) {
     const n = x.length / width
-    const [carry, a, b] = [new Int32Array(n), new Int32Array(n), new Int32Array(n)]
+    const [carry, a, b] = [first(n).fill(0), second(n), third(n)]
     for (let bit = 0; bit < width; bit++) {
       for (let i = 0, at = bit * n; i < n; i++, at++) {
         a[i] = x[at] ^ carry[i]
@@ -38,7 +40,7 @@ export const MIN: Operation = {
   gates: (width) => 2 * width - 1,
   apply(and, width, x, y) {
     const n = x.length / width
-    const [borrow, a, b] = [new Int32Array(n), new Int32Array(n), new Int32Array(n)]
+    const [borrow, a, b] = [first(n).fill(0), second(n), third(n)]
     const top = (width - 1) * n
     for (let start = 0; start < top; start += n) {
       for (let i = 0; i < n; i++) {
@@ -49,7 +51,7 @@ export const MIN: Operation = {
       for (let i = 0; i < n; i++) borrow[i] = y[start + i] ^ a[i]
     }
     const differ = xor(x, y, x)
-    const negative = new Int32Array(x.length)
+    const negative = wide(x.length)
     xor(differ.subarray(top), borrow, borrow)
     for (let start = 0; start <= top; start += n) negative.set(borrow, start)
     and(negative, differ, x)

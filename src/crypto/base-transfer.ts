@@ -5,6 +5,9 @@
  *
  * For each transfer the chooser sends two points, and knows the logarithm of the one that it chooses.
  * The sender multiplies both by one secret r, and sends r·G.
+ *
+ * The points are k·G and k·H, for a generator H whose logarithm nobody knows. The paper draws the second
+ * afresh; telling the two ways apart is the decisional Diffie–Hellman problem, which it assumes already.
  */
 import type { KeyObject } from 'node:crypto'
 import { ed25519, ed25519_hasher } from '@noble/curves/ed25519.js'
@@ -21,7 +24,8 @@ const randomScalar = (random: Random): KeyObject => importScalar(random.bytes(PO
 const keyFrom = (transfer: number, shared: Uint8Array): Uint8Array =>
   sha256(Uint8Array.of(transfer), shared).subarray(0, BLOCK_BYTES)
 
-/** A second generator, whose logarithm to G nobody knows: its multiples are the points not chosen. */
+let h: KeyObject | undefined
+
 function secondGenerator(): KeyObject {
   const point = ed25519_hasher.hashToCurve(Buffer.from('pmaxsum/1 base transfer'))
   return importPoint(ed25519.utils.toMontgomery(point.toBytes()))
@@ -32,10 +36,11 @@ export function choose(
   choices: Blocks,
   random: Random,
 ): { request: Uint8Array; open(reply: Uint8Array): Blocks } {
-  const generator = secondGenerator()
+  h ??= secondGenerator()
+  const generator = h
   const scalars = Array.from({ length: BLOCK_BITS }, () => randomScalar(random))
   const points = scalars.flatMap((scalar, i) => {
-    const [known, unknown] = [timesBase(scalar), times(randomScalar(random), generator)]
+    const [known, unknown] = [timesBase(scalar), times(scalar, generator)]
     return bitOf(choices, i) ? [unknown, known] : [known, unknown]
   })
   return {

@@ -19,3 +19,16 @@ export function xor(a: Blocks, b: Blocks, out: Blocks): Blocks {
   for (let i = 0; i < out.length; i++) out[i] = a[i] ^ b[i]
   return out
 }
+
+/**
+ * A work area that is used again and again, which spares the garbage collector. What it gives is not
+ * cleared, and is good until the next call: never keep it across an `await`.
+ */
+export function scratch(): (words: number) => Blocks {
+  let [whole, part] = [new Int32Array(0), new Int32Array(0)]
+  return (words) => {
+    if (words > whole.length) whole = new Int32Array(words)
+    if (words !== part.length) part = whole.subarray(0, words)
+    return part
+  }
+}

@@ -4,10 +4,15 @@ export const EMPTY: Uint8Array = new Uint8Array(0)
 
 export const asBuffer = (view: ArrayBufferView): Buffer =>
   Buffer.from(view.buffer, view.byteOffset, view.byteLength)
-export const bitLength = (value: bigint | number): number => (value > 0 ? value.toString(2).length : 0)
 export const byteLength = (bits: number): number => Math.ceil(bits / 8)
 export const sha256 = (...parts: (Uint8Array | string)[]): Buffer =>
   parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest()
+
+export function bitLength(value: bigint | number): number {
+  if (value <= 0) return 0
+  const digits = value.toString(16)
+  return 4 * digits.length + 28 - Math.clz32(Number.parseInt(digits[0], 16))
+}
 
 /** Big-endian, and of a fixed length so that a value's size does not show. */
 export function toBytes(value: bigint, length = byteLength(bitLength(value))): Buffer {

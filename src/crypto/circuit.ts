@@ -1,7 +1,7 @@
 import { ADD, MIN, type Operation } from './arithmetic.js'
 
 /** Enough to spread the cost of a call thinly, and few enough to stay in the processor's cache. */
-const MAX_LANES = 256
+const MAX_LANES = 128
 const MAX_WORDS = 2 ** 26
 
 export type Role = 'garbler' | 'evaluator'

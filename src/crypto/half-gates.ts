@@ -5,7 +5,7 @@
  *
  * A call into node:crypto costs more than the AES in it, so each call runs one gate in many lanes.
  */
-import { BLOCK_BYTES, BLOCK_WORDS, type Blocks } from './blocks.js'
+import { BLOCK_BYTES, BLOCK_WORDS, type Blocks, scratch } from './blocks.js'
 import type { Hash } from './hash.js'
 
 export const GATE_BYTES = 2 * BLOCK_BYTES
@@ -13,18 +13,10 @@ export const GATE_BYTES = 2 * BLOCK_BYTES
 /** out = a AND b, lane by lane. `out` may be `a` or `b`. */
 export type And = (a: Blocks, b: Blocks, out: Blocks) => void
 
-/** A work area that is made again only when the size changes. */
-function scratch(): (words: number) => Blocks {
-  let area = new Int32Array(0)
-  return (words) => {
-    if (area.length !== words) area = new Int32Array(words)
-    return area
-  }
-}
+const area = scratch()
 
 /** Garbles gates one after another, filling `tables`. */
 export function garbling(hash: Hash, delta: Blocks, tables: Blocks): And {
-  const area = scratch()
   let t = 0
   return (a, b, out) => {
     const n = out.length
@@ -52,7 +44,6 @@ export function garbling(hash: Hash, delta: Blocks, tables: Blocks): And {
 
 /** Evaluates gates in the order in which they were garbled, reading `tables`. */
 export function evaluating(hash: Hash, tables: Blocks): And {
-  const area = scratch()
   let t = 0
   return (a, b, out) => {
     const n = out.length

@@ -1,6 +1,8 @@
-import { BLOCK_WORDS, type Blocks, blocks } from './blocks.js'
+import { BLOCK_WORDS, type Blocks, blocks, scratch } from './blocks.js'
 import type { Batch, Circuit, Word } from './circuit.js'
 import type { And } from './half-gates.js'
+
+const OPERANDS = [scratch(), scratch()]
 
 /** One party's label for every bit of every word, during one run of a circuit. */
 export class Labels {
@@ -21,7 +23,7 @@ export class Labels {
   }
 
   run({ operation, x, y, out }: Batch, and: And): void {
-    const [left, right] = [blocks(out.length * this.#width), blocks(out.length * this.#width)]
+    const [left, right] = OPERANDS.map((area) => area(out.length * this.#width * BLOCK_WORDS))
     this.#copy(x, left, true)
     this.#copy(y, right, true)
     operation.apply(and, this.#width, left, right)
@@ -38,13 +40,18 @@ export class Labels {
 
   /** Between the store, which is word by word, and an operand, which is bit by bit. */
   #copy(words: Word[], operand: Blocks, load: boolean): void {
-    const [store, width] = [this.#store, this.#width]
+    const [source, target] = load ? [this.#store, operand] : [operand, this.#store]
+    const [width, stride] = [this.#width, words.length * BLOCK_WORDS]
+    const [sourceStep, targetStep] = load ? [BLOCK_WORDS, stride] : [stride, BLOCK_WORDS]
     for (let lane = 0; lane < words.length; lane++) {
-      for (let bit = 0; bit < width; bit++) {
-        const from = (words[lane] * width + bit) * BLOCK_WORDS
-        const to = (bit * words.length + lane) * BLOCK_WORDS
-        if (load) for (let i = 0; i < BLOCK_WORDS; i++) operand[to + i] = store[from + i]
-        else for (let i = 0; i < BLOCK_WORDS; i++) store[from + i] = operand[to + i]
+      const stored = words[lane] * width * BLOCK_WORDS
+      let from = load ? stored : lane * BLOCK_WORDS
+      let to = load ? lane * BLOCK_WORDS : stored
+      for (let bit = 0; bit < width; bit++, from += sourceStep, to += targetStep) {
+        target[to] = source[from]
+        target[to + 1] = source[from + 1]
+        target[to + 2] = source[from + 2]
+        target[to + 3] = source[from + 3]
       }
     }
   }

@@ -85,6 +85,7 @@ class Half {
   ) {
     this.square = prime * prime
     this.#power = powerModSquare(prime)
+    this.#power(2n, 2n) // Pays for OpenSSL's context now, in set-up, and not in the first round.
     this.#h = invert(mod(-other, prime), prime)
   }
 

@@ -4,8 +4,9 @@
  * output, and learns nothing else.
  */
 import type { Cipher } from 'node:crypto'
+import { setImmediate } from 'node:timers/promises'
 import { choose, offer, REPLY_BYTES, REQUEST_BYTES } from './base-transfer.js'
-import { asBlocks, BLOCK_BYTES, BLOCK_WORDS, type Blocks } from './blocks.js'
+import { asBlocks, BLOCK_BYTES, type Blocks, scratch } from './blocks.js'
 import { asBuffer, byteLength, joinNumbers, sha256, splitNumbers } from './bytes.js'
 import type { Batch, Circuit } from './circuit.js'
 import { correctionBytes, receiveRows, sendRows } from './extension.js'
@@ -16,6 +17,7 @@ import { Random, SEED_BYTES } from './random.js'
 
 /** Messages to and from the other party, each of a length known in advance and passed in pieces. */
 export interface Duplex {
+  /** It copies each piece at once. */
   writer(length: number): (piece: Uint8Array) => void
   reader(length: number): (piece: number) => Promise<Uint8Array>
 }
@@ -29,6 +31,8 @@ export interface Party {
 }
 
 const [EXTENSION, GATES] = [0, 1]
+const LARGE_BATCH_BYTES = 2 ** 16
+const area = scratch()
 
 const transfers = ({ inputs, width }: Circuit): number => inputs.evaluator.length * width
 const batchBytes = ({ operation, out }: Batch, width: number): number =>
@@ -92,16 +96,18 @@ function garbler(delta: Blocks, keys: Blocks, pi: Cipher): Party {
       const shares = outputs.map(() => random.bits(width))
       const bits = bitsOf([...inputs, ...shares.map((share) => -share)], width)
       const own = heldLabels(seed, circuit)
-      for (let i = 0; i < own.length; i++) own[i] ^= delta[i % BLOCK_WORDS] & -bits[i >>> 2]
+      for (let i = 0; i < own.length; i++) own[i] ^= delta[i & 3] & -bits[i >>> 2]
       labels.set(circuit.inputs.garbler, own)
 
       const write = duplex.writer(garbledBytes(circuit))
       const hash = new Hash(pi, [...id, GATES])
       write(seed)
       for (const batch of circuit.batches) {
-        const tables = new Int32Array(batchBytes(batch, width) / 4)
+        const tables = area(batchBytes(batch, width) / 4)
         labels.run(batch, garbling(hash, delta, tables))
         write(asBuffer(tables))
+        // Lets a large circuit's frames leave, so that the evaluator works while the rest is made.
+        if (tables.byteLength > LARGE_BATCH_BYTES) await setImmediate()
       }
       write(
         joinNumbers(

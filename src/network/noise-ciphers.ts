@@ -5,6 +5,8 @@ import { importPoint, importScalar, POINT_BYTES, times, timesBase } from '../cry
 
 const CIPHER = 'chacha20-poly1305'
 const TAG_BYTES = 16
+/** Below this, making an OpenSSL cipher costs more than the encryption does in JavaScript. */
+const SMALL_BYTES = 1200
 
 const keyPair = (privateKey: Uint8Array): KeyPair => ({
   privateKey,
@@ -24,6 +26,8 @@ export const nodeCiphers: ICryptoInterface = {
     times(importScalar(privateKey.subarray()), importPoint(publicKey.subarray())),
 
   chaCha20Poly1305Encrypt(plaintext, nonce, associated, key) {
+    if (plaintext.byteLength < SMALL_BYTES)
+      return pureJsCrypto.chaCha20Poly1305Encrypt(plaintext, nonce, associated, key)
     const cipher = createCipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES })
     if (associated.length > 0) cipher.setAAD(associated, { plaintextLength: plaintext.byteLength })
     return Buffer.concat([cipher.update(plaintext.subarray()), cipher.final(), cipher.getAuthTag()])
@@ -31,6 +35,7 @@ export const nodeCiphers: ICryptoInterface = {
 
   chaCha20Poly1305Decrypt(ciphertext, nonce, associated, key) {
     const length = ciphertext.byteLength - TAG_BYTES
+    if (length < SMALL_BYTES) return pureJsCrypto.chaCha20Poly1305Decrypt(ciphertext, nonce, associated, key)
     const decipher = createDecipheriv(CIPHER, key, nonce, { authTagLength: TAG_BYTES })
     if (associated.length > 0) decipher.setAAD(associated, { plaintextLength: length })
     decipher.setAuthTag(ciphertext.subarray(length))

@@ -116,7 +116,7 @@ export class Agent {
     return this.#protocol.decide(hood, last, view.auxiliary ? zeros(0) : weighted(session.rounds), deciding)
   }
 
-  /** Round 0: compare terms, agree on keys, pair up. What still stands from an earlier epoch is kept. */
+  /** Round 0: compare terms, pair up, agree on keys. What still stands from an earlier epoch is kept. */
   async #setUp(step: Step): Promise<Shape[]> {
     const hood = this.#hood
     const { session, view, keys } = this.#init
@@ -126,7 +126,13 @@ export class Agent {
       const { constraint, heldKey, pairedIn } = neighbour
       const shape = { choices: view.preferences.length, compound: constraint.rowOf !== undefined }
       const terms = encodeTerms(session, constraint, { ...shape, heldKey, pairedIn })
-      return checkTerms(session, constraint, await neighbour.swap(step, 'terms', terms, TERMS_BYTES))
+      const theirs = checkTerms(session, constraint, await neighbour.swap(step, 'terms', terms, TERMS_BYTES))
+      if (pairedIn > 0 && pairedIn === theirs.pairedIn) return theirs
+      // Before the keys, which need every neighbour: this much can be done while the others are awaited.
+      neighbour.pairedIn = 0
+      await neighbour.edge.pair(step, { choices: theirs.choices, compound: theirs.compound })
+      neighbour.pairedIn = step.epoch
+      return theirs
     })
 
     const keyless = standings.findIndex(({ heldKey }) => !holdsKey(hood, heldKey))
@@ -136,14 +142,6 @@ export class Agent {
         `${view.edges[keyless].neighbour} has its keys from another coordinator, or another run of it`,
       )
     }
-
-    await hood.each(async (neighbour, e) => {
-      const { choices, compound, pairedIn } = standings[e]
-      if (pairedIn > 0 && pairedIn === neighbour.pairedIn) return
-      neighbour.pairedIn = 0
-      await neighbour.edge.pair(step, { choices, compound })
-      neighbour.pairedIn = step.epoch
-    })
     return standings
   }
 }

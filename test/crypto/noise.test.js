@@ -11,7 +11,7 @@ it.each([
   [0, 0],
   [0, 32],
   [5000, 0],
-  [48, 32],
+  [5000, 32],
 ])(
   "encrypts %i bytes with %i associated as Noise's own code does, and refuses a changed bit",
   (size, extra) => {
