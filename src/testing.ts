@@ -4,5 +4,5 @@
  * @packageDocumentation
  */
 export type { LinkFaults } from './swarm/faults.js'
-export { createSwarm, type Swarm } from './swarm/swarm.js'
-export type { SwarmEpoch, SwarmEvents, SwarmOptions } from './swarm/types.js'
+export { createSwarm } from './swarm/swarm.js'
+export type { Swarm, SwarmEpoch, SwarmEvents, SwarmOptions } from './swarm/types.js'

@@ -13,7 +13,7 @@ export const printable = (text: string): string =>
     (control) => `\\u${control.charCodeAt(0).toString(16).padStart(4, '0')}`,
   )
 
-export function clearStatus(): void {
+function clearStatus(): void {
   if (statusShown) process.stderr.write(CLEAR_LINE)
   statusShown = false
 }

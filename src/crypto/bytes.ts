@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto'
+import { hash } from 'node:crypto'
 
 export const EMPTY: Uint8Array = new Uint8Array(0)
 
@@ -6,7 +6,11 @@ export const asBuffer = (view: ArrayBufferView): Buffer =>
   Buffer.from(view.buffer, view.byteOffset, view.byteLength)
 export const byteLength = (bits: number): number => Math.ceil(bits / 8)
 export const sha256 = (...parts: (Uint8Array | string)[]): Buffer =>
-  parts.reduce((hash, part) => hash.update(part), createHash('sha256')).digest()
+  hash(
+    'sha256',
+    parts.length === 1 ? parts[0] : Buffer.concat(parts.map((part) => Buffer.from(part))),
+    'buffer',
+  )
 
 export function bitLength(value: bigint | number): number {
   if (value <= 0) return 0

@@ -39,7 +39,7 @@ export class Domain {
   }
 }
 
-export function checkDomainSize(size: number, place?: Place): void {
+function checkDomainSize(size: number, place?: Place): void {
   if (size > MAX_DOMAIN_SIZE) {
     throw new InputError(`the domain has more than the limit of ${count(MAX_DOMAIN_SIZE)} values`, place)
   }

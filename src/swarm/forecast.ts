@@ -13,12 +13,14 @@ import type { Shape } from '../protocol/terms.js'
  * What the other work takes, in units of one exponentiation at 2048 bits. These are ratios from the
  * benchmark; the unit itself is timed on this machine.
  */
-const GATE = 1 / 8000
-const BYTE = 1 / 250_000
-const EDGE_ROUND = 1.5
+const GATE = 1 / 2500
+const BYTE = 1 / 150_000
+const EDGE_ROUND = 4
 const EDGE_SET_UP = 55
 const NODE_SET_UP = 15
-const KEY = 60
+const KEY = 65
+/** Loading libp2p and compiling the hot code, once per run. */
+const START_UP = 2000
 const ROSTER_ENTRY = 2
 const SAMPLES = 5
 
@@ -63,7 +65,7 @@ export function forecast(views: View[], session: Session): Forecast {
   const shapes = new Map(views.map((view) => [view.name, shapeOf(view)]))
   // Like edges cost alike, and laying a circuit out takes time.
   const factorSteps = new Map<string, Work>()
-  const total = { cpuSeconds: 0, bytes: 0 }
+  const total = { cpuSeconds: START_UP * unit, bytes: 0 }
 
   for (const view of views) {
     const relay = relayWork(session, shapeOf(view), view.edges.length === 1)

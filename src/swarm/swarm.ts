@@ -13,22 +13,7 @@ import { EpochCollector } from './epoch-collector.js'
 import { type Plan, planFor, resultOf } from './plan.js'
 import type { Address, Harness, Shard } from './shard.js'
 import { balance, startShards } from './threads.js'
-import type { Result, SwarmEpoch, SwarmEvents, SwarmOptions } from './types.js'
-
-/** Every agent of a problem as a libp2p node on loopback TCP. It runs once: call either `solve` or `epochs`. */
-export interface Swarm
-  extends Pick<TypedEventEmitter<SwarmEvents>, 'addEventListener' | 'removeEventListener'> {
-  solve(options?: AbortOptions): Promise<Result>
-  /** Needs the session's `every`. Runs until the loop is left or the signal fires. */
-  epochs(options?: AbortOptions): AsyncGenerator<SwarmEpoch, void>
-  /** Takes a running peer and its node down, with no word to its neighbours. */
-  stopPeer(agent: string): Promise<void>
-  /** Starts a stopped peer again, with its old identity and address and none of its memory. */
-  startPeer(agent: string): Promise<void>
-  /** Breaks the link between two neighbours until `heal`. */
-  cut(a: string, b: string): Promise<void>
-  heal(a: string, b: string): Promise<void>
-}
+import type { Result, Swarm, SwarmEpoch, SwarmEvents, SwarmOptions } from './types.js'
 
 export const createSwarm = (problem: Problem, options: SwarmOptions = {}): Swarm =>
   new LocalSwarm(planFor(problem, options), options)

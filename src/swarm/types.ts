@@ -1,3 +1,4 @@
+import type { AbortOptions, TypedEventEmitter } from '@libp2p/interface'
 import type { SessionOptions } from '../maxsum/bounds.js'
 import type { Session } from '../maxsum/session.js'
 import type { EpochResult, PeerEventDetails, Preferences } from '../peer/types.js'
@@ -70,4 +71,19 @@ export interface SwarmEpoch {
   bytes: number
   /** The slowest agent's. */
   seconds: number
+}
+
+/** Every agent of a problem as a libp2p node on loopback TCP. It runs once: call either `solve` or `epochs`. */
+export interface Swarm
+  extends Pick<TypedEventEmitter<SwarmEvents>, 'addEventListener' | 'removeEventListener'> {
+  solve(options?: AbortOptions): Promise<Result>
+  /** Needs the session's `every`. Runs until the loop is left or the signal fires. */
+  epochs(options?: AbortOptions): AsyncGenerator<SwarmEpoch, void>
+  /** Takes a running peer and its node down, with no word to its neighbours. */
+  stopPeer(agent: string): Promise<void>
+  /** Starts a stopped peer again, with its old identity and address and none of its memory. */
+  startPeer(agent: string): Promise<void>
+  /** Breaks the link between two neighbours until `heal`. */
+  cut(a: string, b: string): Promise<void>
+  heal(a: string, b: string): Promise<void>
 }

@@ -6,7 +6,7 @@ export type Py = bigint | number | boolean | string | null | Collection | Builti
 export type Builtin = (...args: Py[]) => Py
 
 /** Items in a collection, nested ones included, and characters in a string. */
-export const MAX_ITEMS = 100_000
+const MAX_ITEMS = 100_000
 
 /** A fault in the user's code. `line` counts from 0. */
 export class PythonError extends Error {
@@ -61,7 +61,7 @@ export function typeOf(value: Py): string {
   return names[typeof value] ?? 'function'
 }
 
-export function isNumeric(value: Py): value is bigint | number | boolean {
+function isNumeric(value: Py): value is bigint | number | boolean {
   return typeof value === 'bigint' || typeof value === 'number' || typeof value === 'boolean'
 }
 
