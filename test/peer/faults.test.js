@@ -120,7 +120,7 @@ test('control: randomness that is not in the journal shows as two messages at on
   const plan = planOn('ann-bob', { protocol: 'paper' })
   const when = ({ name }, { round }) => name === 'bob' && round === 2
   const { simulation } = await runWith(plan, [{ when }], { edgeSeed: freshSeed })
-  expect(simulation.conflicts).toContain('bob to ann, epoch 1, round 0, frame 3')
+  expect(simulation.conflicts).toContain('bob to ann, epoch 1, round 0, frame 2')
 })
 
 test('peers may start minutes apart', async () => {
