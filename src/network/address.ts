@@ -3,7 +3,7 @@ import { type Multiaddr, multiaddr } from '@multiformats/multiaddr'
 import { InputError } from '../problem/errors.js'
 
 const HOST_NAME = /^(?![\d.]+$)[a-z\d_]([\w.-]*[a-z\d.])?$/i
-const TCP = /^\/(ip4|ip6|dns|dns4|dns6)\/([^/]+)\/tcp\/(\d+)$/
+const TCP = /^\/(ip4|ip6|dns|dns4|dns6)\/([^/]+)\/tcp\/(\d+)(?:\/p2p\/\w+)?$/
 
 /** `host:port`, `[::1]:port`, or the same as a multiaddr. */
 export function parseAddress(text: string): Multiaddr {

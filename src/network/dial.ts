@@ -1,5 +1,5 @@
 import type { Connection, Libp2p, PeerId } from '@libp2p/interface'
-import type { Multiaddr } from '@multiformats/multiaddr'
+import { CODE_P2P, type Multiaddr } from '@multiformats/multiaddr'
 
 /** What a peer needs of a libp2p node, be it its own or an application's. */
 export type Host = Pick<
@@ -43,7 +43,7 @@ export async function attempt<T>(
 }
 
 export function dial(host: Host, { id, addresses }: Contact, signal: AbortSignal): Promise<Connection> {
-  const targets = addresses.map((address) => address.encapsulate(`/p2p/${id}`))
+  const targets = addresses.map((address) => address.decapsulateCode(CODE_P2P).encapsulate(`/p2p/${id}`))
   return host.dial(targets.length > 0 ? targets : id, { signal })
 }
 

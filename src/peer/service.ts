@@ -1,4 +1,4 @@
-import type { Libp2pEvents, PeerId, TypedEventTarget } from '@libp2p/interface'
+import type { Libp2pEvents, PeerId, Startable, TypedEventTarget } from '@libp2p/interface'
 import type { ConnectionManager, Registrar } from '@libp2p/interface-internal'
 import type { Host } from '../network/dial.js'
 import { checkContacts, configure } from './config.js'
@@ -10,6 +10,18 @@ export interface PMaxSumComponents {
   registrar: Registrar
   connectionManager: ConnectionManager
   events: TypedEventTarget<Libp2pEvents>
+}
+
+class Service extends NetworkPeer implements Startable {
+  readonly [Symbol.toStringTag] = 'pmaxsum'
+
+  /** The work begins with `solve` or `epochs`. */
+  start(): void {}
+
+  /** While the node's connections are still up, so that what has been sent gets out. */
+  beforeStop(): Promise<void> {
+    return this.stop()
+  }
 }
 
 /**
@@ -30,12 +42,6 @@ export function pmaxsum(init: PeerInit): (components: PMaxSumComponents) => Peer
       addEventListener: events.addEventListener.bind(events),
       removeEventListener: events.removeEventListener.bind(events),
     }
-    const peer = new NetworkPeer(config, async () => ({ host }))
-    // libp2p calls `start` and `stop` on a service that has both. The work begins with `solve` or `epochs`.
-    return Object.assign(peer, {
-      [Symbol.toStringTag]: 'pmaxsum',
-      start: (): void => {},
-      beforeStop: () => peer.stop(),
-    })
+    return new Service(config, async () => ({ host }))
   }
 }
