@@ -6,6 +6,7 @@
  * Receipt: an empty packet, once the caller has stored the keys.
  */
 import { generatePrime } from 'node:crypto'
+import { availableParallelism } from 'node:os'
 import { asBuffer, bitLength, byteLength, chunks, joinNumbers, splitNumbers } from '../crypto/bytes.js'
 import type { Primes } from '../crypto/paillier.js'
 import { SETTINGS } from '../maxsum/session.js'
@@ -27,8 +28,22 @@ function makePrime(bits: number): Promise<bigint> {
   )
 }
 
-export const createCoordinator = (keyBits: number): Coordinator =>
-  new Coordinator((): Promise<Primes> => Promise.all([makePrime(keyBits / 2), makePrime(keyBits / 2)]))
+/**
+ * Primes wait their turn here, one lane per core, where `signal` can call them off. Work that is already on the
+ * thread pool cannot be, and the process would have to sit it out before it could exit.
+ */
+export function createCoordinator(keyBits: number, signal?: AbortSignal): Coordinator {
+  const lanes = Array.from({ length: availableParallelism() }, (): Promise<unknown> => Promise.resolve())
+  const nextPrime = (): Promise<bigint> => {
+    const prime = Promise.resolve(lanes.shift()).then(() => {
+      signal?.throwIfAborted()
+      return makePrime(keyBits / 2)
+    })
+    lanes.push(prime)
+    return prime
+  }
+  return new Coordinator((): Promise<Primes> => Promise.all([nextPrime(), nextPrime()]))
+}
 
 export const encodeKeys = ({ own, theirs }: DealtKeys, keyBits: number): Uint8Array =>
   Buffer.concat([own, joinNumbers(theirs.flat(), byteLength(keyBits / 2))])

@@ -28,10 +28,11 @@ export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm 
   readonly #addresses = new Map<string, Address>()
   readonly #decided = new Map<string, PeerResult>()
   readonly #stopped = new Set<string>()
+  /** Fires when the swarm fails or is over; its reason is the first error. */
+  readonly #end = new AbortController()
   #threads: Thread<Shard>[] = []
   #placement = new Map<string, number>()
   #started?: Promise<void>
-  #failure?: unknown
   #changed = Promise.withResolvers<void>()
 
   constructor(plan: Plan, options: SwarmOptions) {
@@ -123,7 +124,7 @@ export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm 
 
   async #start(): Promise<void> {
     const { views, session } = this.#plan
-    const coordinator = createCoordinator(session.keyBits)
+    const coordinator = createCoordinator(session.keyBits, this.#end.signal)
     const harness: Harness = {
       deal: (agent, neighbours) => coordinator.deal(agent, neighbours),
       preferences: async (agent, epoch) => {
@@ -151,7 +152,7 @@ export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm 
         ),
       ),
     )
-    if (this.#failure === undefined) for (const agent of agents) this.#run(agent)
+    if (!this.#end.signal.aborted) for (const agent of agents) this.#run(agent)
   }
 
   async #listen(agent: string): Promise<void> {
@@ -198,14 +199,14 @@ export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm 
 
   async #running(agent: string): Promise<Proxied<Shard>> {
     await this.#started
-    if (this.#failure !== undefined) throw this.#failure
+    this.#end.signal.throwIfAborted()
     return this.#shard(agent)
   }
 
   /** Waits until `take` has something, or the swarm fails. */
   async #next<T>(take: () => T | undefined): Promise<T> {
     for (;;) {
-      if (this.#failure !== undefined) throw this.#failure
+      this.#end.signal.throwIfAborted()
       const value = take()
       if (value !== undefined) return value
       await this.#changed.promise
@@ -213,7 +214,7 @@ export class LocalSwarm extends TypedEventEmitter<SwarmEvents> implements Swarm 
   }
 
   #fail(error: unknown): void {
-    this.#failure ??= error
+    this.#end.abort(error)
     this.#wake()
   }
 

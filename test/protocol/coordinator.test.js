@@ -1,5 +1,6 @@
 import { expect, it } from 'vitest'
 import { fromBytes } from '../../dist/crypto/bytes.js'
+import { createCoordinator } from '../../dist/network/dealing.js'
 import { Coordinator } from '../../dist/protocol/coordinator.js'
 
 function coordinator() {
@@ -28,4 +29,13 @@ it('gives nothing to an agent that is not named back, names itself, or changes i
   await expect(dealer.deal('spy', ['a'])).rejects.toThrow('a does not name this agent')
   await expect(dealer.deal('b', ['b'])).rejects.toThrow('its own neighbour')
   await expect(dealer.deal('a', ['spy'])).rejects.toThrow('named other neighbours before')
+})
+
+it('makes no more keys once its signal has fired', async () => {
+  const stop = new AbortController()
+  const dealer = createCoordinator(512, stop.signal)
+  expect((await dealer.deal('first', [])).own.length).toBe(64)
+  const waiting = dealer.deal('second', [])
+  stop.abort()
+  await expect(waiting).rejects.toMatchObject({ name: 'AbortError' })
 })
