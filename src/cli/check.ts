@@ -2,13 +2,12 @@ import { availableParallelism } from 'node:os'
 import type { Command } from 'commander'
 import { ringWidth, type Session } from '../maxsum/session.js'
 import { InputError } from '../problem/errors.js'
-import { parseProblem } from '../problem/load.js'
 import type { Problem, View } from '../problem/model.js'
-import { readSource, type Source } from '../problem/source.js'
+import { readSources, type Source } from '../problem/source.js'
 import { forecast } from '../swarm/forecast.js'
-import { planFor } from '../swarm/plan.js'
 import { columns, describeSession, formatBytes, formatSeconds, plural } from './format.js'
 import { addProblemOptions, type ProblemFlags, warn } from './options.js'
+import { planFrom } from './plan.js'
 import { print, printJson } from './terminal.js'
 
 const EXAMPLES = `
@@ -58,9 +57,8 @@ async function readPeer(source: Source): Promise<Subject> {
 }
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  const sources: Source[] = []
-  for (const file of files) sources.push(await readSource(file))
-  if (!sources.some(isPeerFile)) return report(planFor(parseProblem(sources, flags), flags), flags)
+  const sources = await readSources(files)
+  if (!sources.some(isPeerFile)) return report(planFrom(sources, flags), flags)
   for (const source of sources) report(await readPeer(source), flags)
 }
 

@@ -1,11 +1,12 @@
 import type { Command } from 'commander'
-import { loadProblem } from '../problem/load.js'
-import { type Plan, planFor } from '../swarm/plan.js'
+import { readSources } from '../problem/source.js'
+import type { Plan } from '../swarm/plan.js'
 import { type Progress, solvePlan } from '../swarm/solve.js'
 import type { Result } from '../swarm/types.js'
 import type { ProblemSubject } from '../web/problem-subject.js'
 import { assignmentLines, describeSession, formatBytes, formatSeconds, plural } from './format.js'
 import { addPageOptions, addProblemOptions, numberFrom, type ProblemFlags, warn } from './options.js'
+import { planFrom } from './plan.js'
 import { interrupted, log, print, printJson, progressBar, untilAborted } from './terminal.js'
 
 const DEFAULT_PORT = 8016
@@ -33,7 +34,7 @@ export function define(command: Command): void {
 }
 
 async function run(files: string[], flags: Flags, command: Command): Promise<void> {
-  const plan = planFor(await loadProblem(files, flags), flags)
+  const plan = planFrom(await readSources(files), flags)
   const signal = interrupted()
   const { views, session } = plan
   warn(session, flags)

@@ -2,12 +2,11 @@ import { join } from 'node:path'
 import type { Command } from 'commander'
 import { PEER_FILE } from '../peer/file.js'
 import { NETWORK_KEY_FILE } from '../peer/secrets.js'
-import { loadProblem } from '../problem/load.js'
-import { readSource } from '../problem/source.js'
-import { planFor } from '../swarm/plan.js'
+import { readSource, readSources } from '../problem/source.js'
 import { type Folder, type SplitOptions, split } from '../swarm/split.js'
 import { columns, plural } from './format.js'
 import { addProblemOptions, type ProblemFlags, port, warn } from './options.js'
+import { planFrom } from './plan.js'
 import { log, print } from './terminal.js'
 
 const EXAMPLES = `
@@ -35,7 +34,7 @@ const shellWord = (text: string): string =>
   /^[\p{L}\p{N}_./%:-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`
 
 async function run(files: string[], flags: Flags): Promise<void> {
-  const plan = planFor(await loadProblem(files, flags), flags)
+  const plan = planFrom(await readSources(files), flags)
   warn(plan.session, flags)
   const folders = await split(plan, {
     ...flags,

@@ -2,7 +2,7 @@ import { readDimacs } from './dimacs.js'
 import { InputError } from './errors.js'
 import type { Problem } from './model.js'
 import { readPydcop } from './pydcop.js'
-import { readSource, type Source } from './source.js'
+import { readSources, type Source } from './source.js'
 import { readXcsp } from './xcsp.js'
 import { parseYaml } from './yaml.js'
 
@@ -15,9 +15,7 @@ export type Format = 'pydcop' | 'xcsp' | 'dimacs'
 
 /** Reads a problem from files; `-` is standard input. */
 export async function loadProblem(paths: string | string[], options: LoadOptions = {}): Promise<Problem> {
-  const sources: Source[] = []
-  for (const path of [paths].flat()) sources.push(await readSource(path))
-  return parseProblem(sources, options)
+  return parseProblem(await readSources([paths].flat()), options)
 }
 
 export function parseProblem(sources: Source[], { colours }: LoadOptions = {}): Problem {

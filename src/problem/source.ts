@@ -43,6 +43,13 @@ export async function readSource(path: string): Promise<Source> {
   return decodeSource(file, Buffer.concat(chunks))
 }
 
+/** In order, so that the first bad file is the one that is reported. */
+export async function readSources(paths: string[]): Promise<Source[]> {
+  const sources: Source[] = []
+  for (const path of paths) sources.push(await readSource(path))
+  return sources
+}
+
 /** Turns bytes, as any common editor saves them, into text. */
 export function decodeSource(file: string, bytes: Buffer): Source {
   const marked = decodeAs(utf16Order(bytes) ?? 'utf-8', bytes) ?? decodeAsDeclared(bytes)

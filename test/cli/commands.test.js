@@ -70,6 +70,11 @@ it.each([
   [`solve ${EXAMPLE} --rounds many`, '', /--rounds.*whole number from 1 to 10000/],
   [`solve ${EXAMPLE} --protocl plain`, '', /Did you mean --protocol/],
   ['solve -', 'domains: {d: {values: [1]}}\nvariables:\n  x: {domain: e}\n', /<stdin>:3:\d+: .*"e"/],
+  [
+    'check -',
+    'domains: {d: {values: [1 .. 100]}}\nvariables: {x: {domain: d, agent: a}, y: {domain: d, agent: a}}',
+    /^error: <stdin>: .*--peer-per-variable/,
+  ],
   ['generate sudoku', '', /unknown command 'sudoku'/],
 ])('refuses `%s` with status 2, the cause and no stack trace', async (args, input, cause) => {
   const { status, stdout, stderr } = await pmaxsum(args, input)

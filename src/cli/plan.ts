@@ -1,0 +1,11 @@
+import { at } from '../peer/at.js'
+import { parseProblem } from '../problem/load.js'
+import type { Source } from '../problem/source.js'
+import { type Plan, planFor } from '../swarm/plan.js'
+import type { ProblemFlags } from './options.js'
+
+/** A fault that shows only in the problem as a whole, such as an agent with too many choices, names the files. */
+export function planFrom(sources: Source[], flags: ProblemFlags): Plan {
+  const problem = parseProblem(sources, flags)
+  return at({ file: sources.map(({ file }) => file).join(', ') }, () => planFor(problem, flags))
+}
