@@ -1,4 +1,5 @@
 import type { Command } from 'commander'
+import { figuresOf, toThousandths } from '../peer/figures.js'
 import { SENSOR_NAMES } from '../swarm/field.js'
 import { type FieldEpoch, type FieldOptions, FieldRun } from '../swarm/field-run.js'
 import { FieldSubject } from '../web/field-subject.js'
@@ -71,7 +72,6 @@ async function run({ epochs = Infinity, json, ...options }: Flags, command: Comm
 }
 
 const hasFailed = ({ errors }: FieldEpoch): boolean => Object.keys(errors).length > 0
-const toThousandths = (value: number): number => Math.round(1000 * value) / 1000
 
 const asJson = (result: FieldEpoch, rounds: number): object => ({
   status: hasFailed(result) ? 'ERROR' : 'FINISHED',
@@ -80,10 +80,7 @@ const asJson = (result: FieldEpoch, rounds: number): object => ({
   errors: hasFailed(result) ? result.errors : undefined,
   cost: result.cost,
   violation: 0, // The field has no hard constraints.
-  cycle: rounds,
-  msg_count: result.frames,
-  msg_size: result.bytes,
-  time: toThousandths(result.seconds),
+  ...figuresOf(rounds, result),
   coverage: toThousandths(result.coverage),
   coverage_alone: toThousandths(result.alone),
 })

@@ -13,8 +13,7 @@ export function define(command: Command): void {
   for (const [kind, { summary, parameters }] of Object.entries(GENERATORS)) {
     const subcommand = command.command(kind).description(summary)
     for (const [name, { default: fallback, help, min, max, integer }] of Object.entries(parameters)) {
-      const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)
-      subcommand.option(`--${flag} <n>`, help, numberFrom(min, max, integer), fallback)
+      subcommand.option(`--${name} <n>`, help, numberFrom(min, max, integer), fallback)
     }
     subcommand
       .option('--seed <n>', 'the same seed gives the same problem', seed, 1)

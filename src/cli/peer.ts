@@ -1,10 +1,10 @@
 import { existsSync } from 'node:fs'
 import type { Command } from 'commander'
 import { DEFAULT_TIMEOUT_SECONDS } from '../peer/config.js'
+import { figuresOf } from '../peer/figures.js'
 import { loadPeerSource } from '../peer/file.js'
 import type { NetworkPeer } from '../peer/peer.js'
 import { standalonePeer } from '../peer/standalone.js'
-import type { Effort } from '../peer/types.js'
 import { InputError } from '../problem/errors.js'
 import { readSource, type Source } from '../problem/source.js'
 import { assignmentLines, describeSession, plural } from './format.js'
@@ -83,18 +83,16 @@ async function run(file: string, flags: Flags, command: Command): Promise<void> 
   if (every === 0) await page?.linger(signal)
 }
 
-const figures = ({ config }: NetworkPeer, { frames, bytes, seconds }: Effort): object => ({
-  cycle: config.session.rounds,
-  msg_count: frames,
-  msg_size: bytes,
-  time: Math.round(seconds * 1000) / 1000,
-})
-
 async function runOnce(peer: NetworkPeer, { json }: Flags, signal: AbortSignal): Promise<void> {
   let notice: NodeJS.Timeout | undefined
   peer.addEventListener('decided', ({ detail }) => {
     notice = setTimeout(log, SLOW_PARTING_MS, 'staying until no neighbour needs this peer')
-    if (json) printJson({ status: 'FINISHED', assignment: detail.assignment, ...figures(peer, detail) })
+    if (json)
+      printJson({
+        status: 'FINISHED',
+        assignment: detail.assignment,
+        ...figuresOf(peer.config.session.rounds, detail),
+      })
     else if (peer.view.auxiliary) log('done: this peer stands for a constraint, and decides nothing')
     else print(...assignmentLines(detail.assignment))
   })
@@ -116,7 +114,13 @@ async function runLive(
       before: followFile(peer, source),
     })) {
       page?.add({ epoch, assignment, error, ...effort })
-      printJson({ status: error ? 'ERROR' : 'FINISHED', epoch, assignment, error, ...figures(peer, effort) })
+      printJson({
+        status: error ? 'ERROR' : 'FINISHED',
+        epoch,
+        assignment,
+        error,
+        ...figuresOf(peer.config.session.rounds, effort),
+      })
       if (--left === 0) return
     }
   } catch (error) {

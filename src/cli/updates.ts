@@ -6,6 +6,7 @@ import { configure } from '../peer/config.js'
 import { parsePeerFile } from '../peer/file.js'
 import type { NetworkPeer } from '../peer/peer.js'
 import { InputError } from '../problem/errors.js'
+import type { Problem } from '../problem/model.js'
 import { readSource, type Source } from '../problem/source.js'
 import { log } from './terminal.js'
 
@@ -37,11 +38,13 @@ export function followStandardInput(peer: NetworkPeer): void {
 
 /** Returns a function that takes the file's costs again if it has changed. */
 export function followFile(peer: NetworkPeer, first: Source): () => Promise<void> {
-  const rest = (source: Source): unknown => {
-    const { problem, ...init } = parsePeerFile(source)
-    return [init, problem.objective, configure({ ...init, problem }).view.edges]
+  /** The file's problem, and all of it that must stay as it is. */
+  const read = (source: Source): { problem: Problem; fixed: unknown } => {
+    const { problem: written, ...init } = parsePeerFile(source)
+    const { problem, view } = configure({ ...init, problem: written })
+    return { problem, fixed: [init, written.objective, view.edges] }
   }
-  const original = rest(first)
+  const original = read(first).fixed
   let seen: string | undefined = first.text
   return async () => {
     try {
@@ -53,9 +56,10 @@ export function followFile(peer: NetworkPeer, first: Source): () => Promise<void
       if (!source || source.text === seen) return
       seen = source.text
       at(source, () => {
-        if (!isDeepStrictEqual(rest(source), original))
+        const { problem, fixed } = read(source)
+        if (!isDeepStrictEqual(fixed, original))
           throw new InputError("only the peer's own costs may change while it runs")
-        peer.setProblem(configure(parsePeerFile(source)).problem)
+        peer.setProblem(problem)
       })
     } catch (error) {
       report(error)

@@ -11,7 +11,7 @@ import { Neighbour, Neighbourhood } from './neighbourhood.js'
 import type { Protocol } from './protocol.js'
 import { protocolOf } from './protocols.js'
 import type { Ends } from './stages.js'
-import { checkTerms, encodeTerms, type Shape, TERMS_BYTES } from './terms.js'
+import { checkTerms, encodeTerms, ownShape, type Shape, TERMS_BYTES } from './terms.js'
 import { variableStep } from './variable-step.js'
 
 /** An agent's whole state after a round: its shares of the messages that still count, edge by edge. */
@@ -124,8 +124,7 @@ export class Agent {
 
     const standings = await hood.each(async (neighbour) => {
       const { constraint, heldKey, pairedIn } = neighbour
-      const shape = { choices: view.preferences.length, compound: constraint.rowOf !== undefined }
-      const terms = encodeTerms(session, constraint, { ...shape, heldKey, pairedIn })
+      const terms = encodeTerms(session, constraint, { ...ownShape(constraint), heldKey, pairedIn })
       const theirs = checkTerms(session, constraint, await neighbour.swap(step, 'terms', terms, TERMS_BYTES))
       if (pairedIn > 0 && pairedIn === theirs.pairedIn) return theirs
       // Before the keys, which need every neighbour: this much can be done while the others are awaited.

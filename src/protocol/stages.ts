@@ -2,7 +2,7 @@ import type { FixedEdge } from '../maxsum/fixed.js'
 import { largestCost, type Session } from '../maxsum/session.js'
 import { type Table, tabulate, transpose } from '../maxsum/vector.js'
 import { InputError } from '../problem/errors.js'
-import type { Shape } from './terms.js'
+import { ownShape, type Shape } from './terms.js'
 
 /** A stage's circuit and traffic grow with its cells; this many take about a gigabyte a round. */
 const MAX_CELLS = 300_000
@@ -51,7 +51,7 @@ function toward(target: End, source: End, shared: Table, session: Session): Stag
 /** The stages that give R[e→own] and R[e→theirs]. */
 export function stagesOf(edge: FixedEdge, shape: Shape, session: Session): Ends<Stage[]> {
   const { rows, columns, rowOf, neighbour } = edge
-  const own: End = { mine: true, choices: rowOf?.length ?? rows, compound: rowOf !== undefined, rowOf }
+  const own: End = { mine: true, ...ownShape(edge), rowOf }
   const theirs: End = { mine: false, choices: shape.choices, compound: shape.compound }
   const cells = Math.max(
     own.choices * Math.max(columns, own.compound ? rows : 0),

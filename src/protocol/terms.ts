@@ -13,6 +13,12 @@ export interface Shape {
   compound: boolean
 }
 
+/** The shape of an edge's own end. */
+export const ownShape = ({ rows, rowOf }: FixedEdge): Shape => ({
+  choices: rowOf?.length ?? rows,
+  compound: rowOf !== undefined,
+})
+
 /** The part of the terms that need not be the same at both ends. */
 export interface Standing extends Shape {
   /** The fingerprint of the receiver's F key that the sender holds from an earlier epoch, or zeros. */

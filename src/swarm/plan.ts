@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto'
 import { sessionFor } from '../maxsum/bounds.js'
 import { noiseSeed } from '../maxsum/fixed.js'
 import { checkSession, type Session } from '../maxsum/session.js'
+import { figuresOf } from '../peer/figures.js'
 import type { Effort } from '../peer/types.js'
 import { evaluate } from '../problem/evaluate.js'
 import { lower } from '../problem/lower.js'
@@ -32,11 +33,7 @@ export function planFor(
 }
 
 /** Puts the agents' answers together, in the order of the problem's variables. */
-export function resultOf(
-  { problem, session }: Plan,
-  parts: Assignment[],
-  { frames, bytes, seconds }: Effort,
-): Result {
+export function resultOf({ problem, session }: Plan, parts: Assignment[], effort: Effort): Result {
   const values = new Map(parts.flatMap((part) => Object.entries(part)))
   const assignment = Object.fromEntries(
     problem.variables.filter(({ auxiliary }) => !auxiliary).map(({ name }) => [name, values.get(name)]),
@@ -45,9 +42,6 @@ export function resultOf(
     status: 'FINISHED',
     assignment,
     ...evaluate(problem, assignment),
-    cycle: session.rounds,
-    msg_count: frames,
-    msg_size: bytes,
-    time: Math.round(seconds * 1000) / 1000,
+    ...figuresOf(session.rounds, effort),
   }
 }

@@ -1,27 +1,18 @@
 /** The package as a user gets it: installed outside the checkout, from a tarball and from a git URL. */
 import { execFile } from 'node:child_process'
-import { once } from 'node:events'
 import { mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
-import { createServer } from 'node:net'
 import { tmpdir } from 'node:os'
 import { join, resolve } from 'node:path'
 import { pathToFileURL } from 'node:url'
 import { promisify } from 'node:util'
 import { afterAll, beforeAll, describe, expect, it } from 'vitest'
+import { freePorts } from '../network/sockets.js'
 
 const INSTALL_TIMEOUT_MS = 600_000
 const root = resolve('.')
 const scratch = mkdtempSync(join(tmpdir(), 'pmaxsum-package-'))
 const run = async (cwd, command, ...args) => (await promisify(execFile)(command, args, { cwd })).stdout
 afterAll(() => rmSync(scratch, { recursive: true }))
-
-async function freePort() {
-  const server = createServer().listen(0, '127.0.0.1')
-  await once(server, 'listening')
-  const { port } = server.address()
-  await once(server.close(), 'close')
-  return port
-}
 
 /** Each example in the library's manual, and the output printed under it. */
 const examples = [
@@ -64,7 +55,7 @@ describe.each(Object.keys(SOURCES))('installed from a %s source', (source) => {
     async () => {
       expect(examples.length).toBe(readFileSync('docs/library.md', 'utf8').split('```ts').length - 1)
       for (const [i, [, code]] of examples.entries())
-        writeFileSync(join(app, `example${i}.ts`), code.replaceAll('4001', await freePort()))
+        writeFileSync(join(app, `example${i}.ts`), code.replaceAll('4001', await freePorts()))
       // The control: the types are real ones, so a wrong call does not pass.
       writeFileSync(
         join(app, 'wrong.ts'),

@@ -13,7 +13,7 @@ import type { Step } from '../link.js'
 import { FULL_POWER, type Work } from '../protocol.js'
 import { Slots } from '../slots.js'
 import { type Ends, type Stage, stagesOf } from '../stages.js'
-import type { Shape } from '../terms.js'
+import { ownShape, type Shape } from '../terms.js'
 import { Wire } from '../wire.js'
 import { blind, leastShifted, type Term } from './blinding.js'
 
@@ -48,7 +48,7 @@ export class PaperEdge extends Edge {
   async pair(step: Step, shape: Shape): Promise<void> {
     const { session, edge } = this
     this.#stages = stagesOf(edge, shape, session)
-    const choices = shape.choices + (edge.rowOf?.length ?? edge.rows)
+    const choices = shape.choices + ownShape(edge).choices
     this.link.allow(
       2 * (paperWork({ session, edge }, shape).bytes + choices * ciphertextBytes(session.keyBits)),
     )

@@ -2,6 +2,7 @@
 import { bitLength } from '../../crypto/bytes.js'
 import { type Circuit, CircuitBuilder, type Role, type Word } from '../../crypto/circuit.js'
 import { row, type Vector } from '../../maxsum/vector.js'
+import { append } from '../../problem/names.js'
 import { ready } from '../edge.js'
 import type { Stage } from '../stages.js'
 
@@ -15,9 +16,7 @@ type Range = [start: number, end: number]
  */
 function rangesByCost(costs: Vector): Map<bigint, Range[]> {
   const groups = new Map<bigint, Range[]>()
-  const list = ({ cost, range }: { cost: bigint; range: Range }): void => {
-    if (!groups.get(cost)?.push(range)) groups.set(cost, [range])
-  }
+  const list = ({ cost, range }: { cost: bigint; range: Range }): void => append(groups, cost, range)
   /** Lists all of the span but its highest cost, and returns that with the least range that holds it. */
   const visit = (start: number, end: number): { cost: bigint; range: Range } => {
     if (end - start === 1) return { cost: costs[start], range: [start, end] }

@@ -9,7 +9,7 @@ import { Edge, type EdgeInit, ready } from '../edge.js'
 import type { Step } from '../link.js'
 import type { Work } from '../protocol.js'
 import { type Ends, stagesOf } from '../stages.js'
-import type { Shape } from '../terms.js'
+import { ownShape, type Shape } from '../terms.js'
 import { Wire } from '../wire.js'
 import { decisionCircuit, type FactorCircuit, factorCircuit, indexBits } from './circuits.js'
 
@@ -38,7 +38,7 @@ export class SealedEdge extends Edge {
   async pair(step: Step, shape: Shape): Promise<void> {
     const { session, edge, slots } = this
     this.#factor = circuitFor({ session, edge }, shape)
-    const sizes = [shape.choices, edge.rowOf?.length ?? edge.rows]
+    const sizes = [shape.choices, ownShape(edge).choices]
     const circuits = runBytes(this.#factor.circuit) + runBytes(decisionCircuit(sizes, slots.width))
     this.link.allow(2 * (circuits + slots.bytes(sizes[0]) + slots.bytes(sizes[1])))
     const become = this.#role === 'garbler' ? becomeGarbler : becomeEvaluator
